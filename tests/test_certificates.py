@@ -198,7 +198,7 @@ def test_the_tree_finds_what_plain_enumeration_finds(kind):
             Population.from_solutions(f, [best], budget=budget, costs=costs, threshold=threshold), 1e6
         )
         tree = Tree(it, rng.uniform(0, 4, 30) if kind == "floors" else None)
-        tree.score(scores[it.free])
+        tree.scores = scores[it.free]
         tree.limit = limit
         found = [it.members(row).tolist() for sets, _ in tree.search(time.monotonic() + 600) for row in sets]
         wanted = every[(values >= threshold) & (every @ scores > limit)]
@@ -230,10 +230,10 @@ def test_influence_is_only_counted():
 def test_column_generation_reaches_the_optimum_without_a_full_list(kind, monkeypatch):
     plain = Prover._list
 
-    def without_room(self, deadline, limit=-math.inf, otherwise=None):
+    def without_room(self, deadline, limit=-math.inf, sifting=False):
         with monkeypatch.context() as patch:
             patch.setattr(self.it, "capacity", -1 if limit == -math.inf else self.it.capacity)
-            return plain(self, deadline, limit, otherwise)
+            return plain(self, deadline, limit, sifting)
 
     monkeypatch.setattr(Prover, "_list", without_room)
     monkeypatch.setattr(Prover, "generate", lambda *_: None)

@@ -17,6 +17,7 @@ from subdiv._objectives.base import Floats
 from subdiv._population import Population, assemble
 
 _SAME = 1e-9  # Entropies and scores that are closer than this differ by rounding alone.
+_SIFTED = 10_000  # The highest-scoring sets that a search keeps, if the good ones are too many to list.
 _REBUILT = 150  # Sets that are partly rebuilt between two solves of the programme.
 
 
@@ -126,30 +127,36 @@ class Prover:
         for bound, _ in (relaxation or self.relaxation).bounds(deadline, entropy=True):
             self.tighten(bound, "the linear relaxation, in which elements may be chosen in part")
 
-    def _list(self, deadline: float, limit: float = -math.inf, otherwise: float | None = None) -> float:
+    def _list(self, deadline: float, limit: float = -math.inf, sifting: bool = False) -> float:
         """Complete the pool with the good sets that score over `limit`. Return a score that none exceeds.
 
-        If they prove too many it gives up, or goes on to look only for ever higher scores than `otherwise`.
+        If they prove too many it gives up, or with `sifting` goes on for the highest-scoring ones alone.
         """
         self.tree.threshold, self.tree.limit = self.it.threshold, limit
-        room = self.it.capacity / (1 if self.tree.exact else 10)  # Inexact values are checked one by one.
-        found, best, highest, greatest = [], [], limit if otherwise is None else otherwise, self.value
+        # Inexact values are checked one by one.
+        room = int(self.it.capacity / self.it.size / (1 if self.tree.exact else 10))
+        found, count, highest, greatest = [self.pool[:0]], 0, limit, self.value
+
+        def sift() -> Sets:
+            sets = np.concatenate(found)
+            return sets[np.argsort(-totals(sets, self.tree.scores))[: max(1, min(room // 8, _SIFTED))]]
+
         try:
             for sets, values in self.tree.search(deadline):
-                scored, room = totals(sets, self.tree.scores), room - sets.size
-                best.append(sets[scored > highest])
-                highest, greatest = scored.max(initial=highest), values.max(initial=greatest)
-                if room >= 0:
-                    found.append(sets)
-                elif otherwise is None:
+                found.append(sets)
+                highest = totals(sets, self.tree.scores).max(initial=highest)
+                count, greatest = count + len(sets), values.max(initial=greatest)
+                if count > room and not sifting:
                     raise TimeoutError
-                else:
-                    self.tree.limit = highest + _SAME / 4
-        finally:
-            self._learn(best * (otherwise is not None))
-        if room >= 0:
-            self._learn(found)
-            self.complete = otherwise is None or limit == -math.inf
+                if count > (room if self.tree.limit == limit else min(room, _SIFTED)) and len(sets):
+                    found, count = [sift()], 0
+                    self.tree.limit = totals(found[0], self.tree.scores).min() + _SAME / 4
+        except TimeoutError:
+            self._learn([sift()] * sifting)
+            raise
+        self._learn(found)
+        if self.tree.limit == limit:
+            self.complete = not sifting or limit == -math.inf
             if limit == -math.inf:
                 self.value = self.value_bound = greatest
                 self.proved.update(self.suspects())
@@ -202,7 +209,7 @@ class Prover:
         rng, freed = np.random.default_rng(0), 2
         while freed < self.it.size:
             limit, found = self._rescore(deadline, smooth=True), list[Sets]()
-            self.tree.score(self.scores)
+            self.tree.scores = self.scores
             starts = self.pool[np.argsort(-totals(self.pool, self.scores))[: 2 * _REBUILT]]
             until = time.monotonic() + left(deadline) / 8
             with suppress(TimeoutError):
@@ -219,9 +226,9 @@ class Prover:
         it, taken = self.it, 0.0
         while self.open and not self.complete and left(deadline) > taken:
             limit, start = self._rescore(deadline, smooth=not taken), time.monotonic()
-            self.tree.score(self.scores)
+            self.tree.scores = self.scores
             # Scores cut few branches, so the first search might as well try for the whole list.
-            highest = self._list(deadline, limit if taken else -math.inf, otherwise=limit)
+            highest = self._list(deadline, limit if taken else -math.inf, sifting=True)
             self.tighten(
                 mixed_bound(it, self.scores, highest), "column generation, proved by branch and bound"
             )
