@@ -6,6 +6,7 @@ reference counting, which would otherwise cost more than a whole coverage evalua
 
 import ctypes
 import functools
+import gc
 import itertools
 import time
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite import ir
 from numba import types
+from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic, overload
 
 from subdiv._cache import Cache
@@ -24,6 +26,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # numba's annotations know neither all of its options, nor that an intrinsic loses its first argument.
 _njit: Any = numba.njit
 _intrinsic: Any = intrinsic
+_Dispatcher: Any = CPUDispatcher
 _OPTIONS: Any = {"error_model": "numpy"}
 with suppress(ImportError):  # These two are internal, and only save time.
     from numba.core.cpu import CPUTargetOptions
@@ -37,7 +40,7 @@ _serial = itertools.count()
 
 def kernel(function: Function, **options: Any) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    compiled = _njit(function, **_OPTIONS, **options)
+    compiled = _compiled(function, _Kernel, **options)
     with suppress(AttributeError, KeyError, OSError):  # Outside a package, each process compiles for itself.
         compiled._cache = Cache(function)
     return cast(Function, compiled)
@@ -45,16 +48,35 @@ def kernel(function: Function, **options: Any) -> Function:
 
 def inline(function: Function, **options: Any) -> Function:
     """Compile a helper for other compiled code. Called from Python, it is the plain function."""
-    compiled = _njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS, **options)
-    if compiled is not function:
-        dispatcher: Any = type(compiled)
-        compiled.__class__ = _plain_from_python(dispatcher)
-    return cast(Function, compiled)
+    return cast(Function, _compiled(function, _Helper, forceinline=True, no_cpython_wrapper=True, **options))
 
 
-@functools.cache
-def _plain_from_python(dispatcher: type) -> type:
-    return type(dispatcher.__name__, (dispatcher,), {"__call__": lambda self, *args: self.py_func(*args)})
+def _compiled(function: Any, kind: type, **options: Any) -> Any:
+    compiled = _njit(function, **_OPTIONS, **options)
+    if compiled is not function:  # It is, under NUMBA_DISABLE_JIT.
+        compiled.__class__ = kind
+    return compiled
+
+
+class _Kernel(_Dispatcher):
+    def compile(self, signature: Any) -> Any:
+        """numba makes millions of objects, and collecting garbage among them takes a seventh of its time."""
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile(signature)
+        finally:
+            if collecting:
+                gc.enable()
+
+
+class _Helper(_Dispatcher):
+    def __call__(self, *args: Any) -> Any:
+        return self.py_func(*args)
+
+    def get_call_template(self, args: Any, keywords: Any) -> Any:
+        """A constant argument would otherwise get a compilation of its own."""
+        return super().get_call_template(tuple(map(types.unliteral, args)), keywords)
 
 
 def paste(function: Function) -> Function:
@@ -106,7 +128,7 @@ def _renamed(kind: type, *methods: Any) -> Any:
     return type(f"{kind.__name__}_{next(_serial)}", (kind,), {"__module__": kind.__module__})
 
 
-def _native(plain: Callable[..., Any]) -> Callable[[Any], Any]:
+def native(plain: Callable[..., Any]) -> Callable[[Any], Any]:
     """Define a function in LLVM's terms. `plain` takes its place under NUMBA_DISABLE_JIT."""
     return (lambda _: plain) if getattr(numba.config, "DISABLE_JIT", False) else _intrinsic
 
@@ -141,13 +163,13 @@ def _emit_clock(context: Any, builder: Any, *_: Any) -> Any:
     return _call(context, builder, module, "_now", [])
 
 
-@_native(_now)
+@native(_now)
 def clock(typing: Any) -> Any:
     """`time.monotonic()`."""
     return types.float64(), _emit_clock
 
 
-@_native(lambda: None)
+@native(lambda: None)
 def allow_interrupt(typing: Any) -> Any:
     """Let Ctrl-C raise KeyboardInterrupt out of a compiled loop. Every 64th call lets other threads run."""
 
@@ -167,15 +189,13 @@ def allow_interrupt(typing: Any) -> Any:
     return types.none(), generate
 
 
-@_native(lambda word: int(word).bit_count())
+@native(lambda word: int(word).bit_count())
 def popcount(typing: Any, word: Any) -> Any:
     """The number of ones in a 64-bit word."""
     return types.int64(types.uint64), lambda context, builder, signature, args: builder.ctpop(args[0])
 
 
-@_native(
-    lambda at, array, length: ctypes.cast(at, ctypes.py_object).value._callback(array.tobytes()[:length])
-)
+@native(lambda at, array, length: ctypes.cast(at, ctypes.py_object).value._callback(array.tobytes()[:length]))
 def call_python(typing: Any, address: Any, array: Any, length: Any) -> Any:
     """Call `_callback` of the object whose `id` is `address` with the first `length` bytes of `array`.
 

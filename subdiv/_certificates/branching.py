@@ -111,7 +111,7 @@ def _descend(e: Elements, t: Path, size: int, goal: float, limit: float) -> bool
 
 @inline
 def _open(e: Elements, t: Path, size: int, deficit: float) -> None:
-    """Keep what fits of a node's list, sort it, and solve its knapsacks. A hopeless node's list is emptied."""
+    """Sort a node's list, keep what may be of use, and solve its knapsacks."""
     listed, gains, room, length = t.lists[size], t.gains[size], t.rooms[size], 0
     for v in listed[: t.lengths[size]]:
         if e.prices[v] <= room and not (len(e.caps) and _is_barred(e, t, size, v)):

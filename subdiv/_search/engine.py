@@ -59,6 +59,7 @@ class Search:
         self._table = table = setup.table_of(problem, self._relay.oracle(), start, self._candidates)
         self._space = setup.space_of(problem, start, self._candidates, table)
         self._walker = setup.walker_of(problem, self._candidates, table)
+        self._ledger = setup.ledger_of(problem, self._candidates)
         self._unit, self._size = setup.unit_of(start), max(1, len(start.members))
         self._pool = self._empty(tuning.pool if table.extra.size else 0)
         self._normals = rng.standard_normal(len(table.gains) + 1024)
@@ -105,7 +106,7 @@ class Search:
     def place(self, sets: Sequence[Indices], values: Sequence[float]) -> None:
         """Make these the solutions. Each must keep the rules, but for `min_distance`."""
         mu, columns, population = len(sets), len(self._table.gains), self._empty(len(sets))
-        spaced = mu if self._space.min_distance and mu > 1 else 0
+        spaced = mu if self._space.spaced and mu > 1 else 0
         counts, holds = np.zeros(columns, np.uint32), np.zeros((columns if spaced else 0, spaced), bool)
         for j, members in enumerate(map(self._position.__getitem__, sets)):
             population.members[j, : len(members)], population.sizes[j] = members, len(members)
@@ -118,10 +119,10 @@ class Search:
         self._state = State(
             self._tuning,
             self._space,
-            self._walker._replace(distances=np.zeros(spaced, np.int64)),
+            self._walker,
+            self._ledger and self._ledger._replace(distances=np.zeros(spaced, np.int64), holds=holds),
             population,
             counts,
-            holds,
             weights,
             np.array([bit, bit * self._size, 10 / bit if mu > 1 else 1.0]),
             self._unit,
@@ -224,11 +225,11 @@ class Search:
 
     def _shortfall(self) -> int:
         """How far the distances between the solutions fall short of `min_distance`, in all."""
-        if not len(holds := self._state.holds):
+        if (ledger := self._state.ledger) is None or not len(ledger.holds):
             return 0
-        used, sizes = holds[self._state.counts > 0].astype(float), self._state.population.sizes
+        used, sizes = ledger.holds[self._state.counts > 0].astype(float), self._state.population.sizes
         distances = sizes + sizes[:, None] - 2 * used.T @ used
-        return int(np.triu(np.maximum(self._space.min_distance - distances, 0), 1).sum())
+        return int(np.triu(np.maximum(ledger.min_distance - distances, 0), 1).sum())
 
     def _empty(self, rows: int) -> Sets:
         members = np.zeros((rows, len(self._table.losses)), np.uint32)

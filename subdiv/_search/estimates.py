@@ -13,7 +13,8 @@ from subdiv._jit import evaluate, inline
 from subdiv._objectives.base import Callback, Floats, Indices, Oracle, value_of
 from subdiv._quotas import Integers
 from subdiv._random import Stream, scramble, uniform
-from subdiv._search.state import ALLOWED, EVALUATIONS, NONE
+from subdiv._search.ledger import NONE
+from subdiv._search.state import ALLOWED, EVALUATIONS
 
 _MEMORY = 2**20  # Values that are remembered, by a 64-bit hash of the set.
 

@@ -7,18 +7,10 @@ import numpy as np
 
 from subdiv._jit import inline, method, paste
 from subdiv._random import below, exponential
+from subdiv._search.ledger import NONE, breach, is_needed
 from subdiv._search.neighbourhood import Move, Slopes, best_move, kinked, score_of
-from subdiv._search.state import (
-    BROKEN,
-    MOVES,
-    NONE,
-    ROOM,
-    SIZE,
-    TURN,
-    WAITING,
-    State,
-)
-from subdiv._search.walker import breach, is_needed, toggle
+from subdiv._search.state import BROKEN, MOVES, ROOM, SIZE, TURN, WAITING, State
+from subdiv._search.walker import toggle
 
 _PROBES = 60  # With estimates: the most moves whose true value is asked for, before one is made ...
 _HEAT = 0.3  # ... and the mean score that it may lose, as a share of a new element's worth.
@@ -61,19 +53,15 @@ def choose(table: Any, state: State, slopes: Slopes, value: float, estimated: bo
             u = walker.members[slot]
             if u != NONE and not state.space.required[u]:
                 rest = _probe(table, (slot, np.int64(NONE), totals), value)
-                return Move(slot, NONE, totals[BROKEN] + breach(state, u, NONE), 0.0, rest)
+                return Move(slot, NONE, totals[BROKEN] + breach(state.ledger, u, NONE), 0.0, rest)
     return best
 
 
 @paste
 def make(table: Any, state: State, move: Move, estimated: bool) -> float:
     """Make a move, and under padding=False drop what it makes idle. Return the value, or NaN if unknown."""
-    walker, tuning, totals, negligible = (
-        state.walker,
-        state.tuning,
-        state.walker.totals,
-        state.space.negligible,
-    )
+    walker, tuning, totals = state.walker, state.tuning, state.walker.totals
+    negligible = state.space.negligible
     totals[BROKEN], value = move.broken, move.value
     # Steps -2 and -1 are the move, and the rest look at each member. One loop compiles `toggle` once.
     last = totals[SIZE] if negligible > -math.inf else -1
@@ -82,13 +70,14 @@ def make(table: Any, state: State, move: Move, estimated: bool) -> float:
             v = move.added if step == -1 else walker.members[move.slot] if move.slot != NONE else NONE
         else:
             v, slot = NONE, walker.order[min(last - step, len(walker.order) - 1)]
-            if walker.members[slot] != NONE and not is_needed(state, walker.members[slot]):
+            u = walker.members[slot]
+            if u != NONE and not (state.space.required[u] or is_needed(state.ledger, u)):
                 rest = _probe(table, (slot, np.int64(NONE), totals), value)
                 if estimated and rest != rest:
                     return math.nan
                 if table.losses[slot] <= negligible:
-                    v, value = walker.members[slot], rest
-                    totals[BROKEN] += breach(state, v, NONE)
+                    v, value = u, rest
+                    totals[BROKEN] += breach(state.ledger, v, NONE)
         if v == NONE:
             continue
         dropping = walker.slots[v] != NONE

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from subdiv._jit import inline, paste, popcount
-from subdiv._search.state import BLOCK, BROKEN, MOVES, NONE, ROOM, SIZE, State
-from subdiv._search.walker import breach, least_broken
+from subdiv._search.ledger import NONE, breach, least_broken
+from subdiv._search.state import BLOCK, BROKEN, MOVES, ROOM, SIZE, State
 
 
 class Move(NamedTuple):
@@ -47,7 +47,7 @@ def score_of(state: State, slopes: Slopes, value: float, room: int) -> float:
 def best_move(table: Any, state: State, slopes: Slopes, value: float, best: Move) -> Move:
     """The best move that is not tabu, or `best` if none beats it. Without `extra`, only adds are tried."""
     walker, space, totals = state.walker, state.space, state.walker.totals
-    floor, size = least_broken(state), totals[SIZE]
+    floor, size = least_broken(state.ledger) if totals[BROKEN] else 0, totals[SIZE]
     for place in range(-1 if size < len(walker.order) else 0, size if len(table.extra) else 0):
         start, room, u = Move(NONE, NONE, totals[BROKEN], 0.0, value), totals[ROOM], NONE
         if place >= 0:
@@ -55,7 +55,7 @@ def best_move(table: Any, state: State, slopes: Slopes, value: float, best: Move
             u = walker.members[slot]
             if walker.free_at[u] > totals[MOVES] or space.required[u]:
                 continue
-            broken, rest = start.broken + breach(state, u, NONE), value - table.losses[slot]
+            broken, rest = start.broken + breach(state.ledger, u, NONE), value - table.losses[slot]
             start, room = Move(slot, NONE, broken, -walker.worth[u], rest), room + space.prices[u]
             score = start.score + score_of(state, slopes, rest, room)
             if broken < best.broken or (broken == best.broken and score > best.score):
@@ -99,7 +99,7 @@ def _best_addition(
             added: Any = np.int64(v)
             if score <= beat or space.prices[v] > reach:
                 continue
-            broken = state.walker.totals[BROKEN] + breach(state, u, added)
+            broken = state.walker.totals[BROKEN] + breach(state.ledger, u, added)
             if gain <= space.negligible and broken >= start.broken:
                 continue
             if broken < best.broken or (broken == best.broken and start.score + score > best.score):

@@ -4,13 +4,15 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from subdiv._greedy import Greedy
 from subdiv._jit import unmistakable
 from subdiv._objectives.base import Indices, Oracle
 from subdiv._problem import Problem
 from subdiv._search.estimates import estimates
-from subdiv._search.state import BLOCK, NONE, ROOM, TURN, Space, Walker
+from subdiv._search.ledger import NONE, Ledger
+from subdiv._search.state import BLOCK, ROOM, TURN, Space, Walker
 
 _CANDIDATES = 2**17  # More than this, and the search would spend its time on elements of little use.
 _CELLS = 2**21  # A larger table of swaps takes longer to screen than its members take to drop in turn.
@@ -57,23 +59,33 @@ def space_of(problem: Problem, start: Greedy, candidates: Indices, table: Any) -
 
     prices, real = padded(problem.prices, 2**60), table.gains.dtype
     gains = padded(start.gains, 0.0) if problem.objective.submodular else np.full(len(prices), np.inf)
-    limits = problem.groups[:, candidates].tocsc() if problem.rules.limits else None
     return Space(
         prices=prices,
         shares=np.empty(0, real) if problem.uniform else (prices / problem.limit).astype(real),
         ceilings=gains.reshape(-1, BLOCK).max(axis=1).astype(real),
         required=padded(problem.holds(problem.required), False),
-        limit_starts=np.zeros(len(prices) + 1, np.int64)
-        if limits is None
-        else limits.indptr.astype(np.int64),
-        limit_rows=np.empty(0, np.int64) if limits is None else limits.indices.astype(np.int64),
-        at_least=problem.at_least,
-        at_most=problem.at_most,
         limit=problem.limit,
-        min_distance=min(problem.rules.min_distance, problem.n + 1),
+        spaced=problem.rules.min_distance > 0,
         quotas=bool(problem.at_least.any()),
         # A table's gains drift by rounding, but by far less than this.
         negligible=-math.inf if problem.rules.padding else 1e-11 * float(np.abs(start.values).max()),
+    )
+
+
+def ledger_of(problem: Problem, candidates: Indices) -> Ledger | None:
+    """The ledger of a walker on the empty set, as yet without solutions."""
+    if not (problem.rules.limits or problem.rules.min_distance):
+        return None
+    limits = sparse.csc_array(problem.groups[:, candidates])
+    return Ledger(
+        starts=limits.indptr.astype(np.int64),
+        rows=limits.indices.astype(np.int64),
+        at_least=problem.at_least,
+        at_most=problem.at_most,
+        tallies=np.zeros(len(problem.at_least), np.int64),
+        min_distance=min(problem.rules.min_distance, problem.n + 1),
+        distances=np.empty(0, np.int64),
+        holds=np.empty((0, 0), bool),
     )
 
 
@@ -87,8 +99,6 @@ def walker_of(problem: Problem, candidates: Indices, table: Any) -> Walker:
         places=np.arange(slots),
         slots=np.full(columns, NONE),
         totals=totals,
-        tallies=np.zeros(len(problem.at_least), np.int64),
-        distances=np.empty(0, np.int64),
         worth=np.zeros(len(candidates)),
         open=np.full(columns, -np.inf, table.gains.dtype),
         free_at=np.zeros(columns, np.int64),

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from subdiv._objectives.base import Floats, Indices
 from subdiv._quotas import Integers
 from subdiv._random import Stream
+from subdiv._search.ledger import Ledger
 
 BLOCK = 32  # Candidates are screened this many at a time, which fills a few vector registers.
-NONE = -1  # In place of a slot or a candidate.
 
 
 class Tuning(NamedTuple):
@@ -36,12 +36,8 @@ class Space(NamedTuple):
     shares: Floats  # Prices as shares of the budget, in the table's precision. Empty under a size limit.
     ceilings: Floats  # The most that any candidate of a block can gain.
     required: NDArray[np.bool_]
-    limit_starts: Integers  # Each candidate's limits are limit_rows[limit_starts[v] : limit_starts[v + 1]].
-    limit_rows: Integers
-    at_least: Integers
-    at_most: Integers
     limit: int
-    min_distance: int
+    spaced: bool  # There is a min_distance.
     quotas: bool  # Some limit has a minimum, so it may need an element that adds nothing.
     negligible: float  # Under padding=False, an element must add more than this. Otherwise -inf.
 
@@ -60,8 +56,6 @@ class Walker(NamedTuple):
     places: Integers  # Of each slot in that order.
     slots: Integers  # Of each candidate.
     totals: Integers  # See SIZE and the names after it.
-    tallies: Integers  # Its members in each limit.
-    distances: Integers  # To each solution, if there is a min_distance.
     worth: Floats  # The entropy that each candidate brings, plus noise.
     open: Floats  # The same in the table's precision, but -inf for members and tabu candidates.
     free_at: Integers  # The move at which a candidate may next be added or dropped.
@@ -78,9 +72,9 @@ class State(NamedTuple):
     tuning: Tuning
     space: Space
     walker: Walker
+    ledger: Ledger | None
     population: Sets
     counts: Indices  # How many solutions hold each candidate.
-    holds: NDArray[np.bool_]  # [candidate, solution], if there is a min_distance.
     weights: Floats  # [c]: the entropy that an element brings if c other solutions hold it.
     penalties: Floats  # The bits for a unit of value or a whole budget, and the units for a bit.
     unit: float  # What a typical member adds to the value.

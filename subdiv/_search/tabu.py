@@ -9,6 +9,8 @@ from subdiv._jit import allow_interrupt, clock, inline, kernel, paste
 from subdiv._objectives.base import Floats
 from subdiv._quotas import Integers
 from subdiv._random import below, scramble
+from subdiv._reference import reference
+from subdiv._search.ledger import NONE, crowding
 from subdiv._search.moves import choose, make, refresh, release
 from subdiv._search.neighbourhood import Slopes
 from subdiv._search.state import (
@@ -17,7 +19,6 @@ from subdiv._search.state import (
     BUDGET,
     EVALUATIONS,
     MOVES,
-    NONE,
     ROOM,
     SIZE,
     VALUE,
@@ -26,33 +27,40 @@ from subdiv._search.state import (
     Goal,
     State,
 )
-from subdiv._search.walker import count, crowding, move_to, store
+from subdiv._search.walker import count, move_to, store
 
 TIE = 1e-9  # Entropies this close differ by rounding alone.
 
 
 @kernel
-def sweep(table: Any, state: State, goal: Goal, turns: Integers, noises: Floats) -> tuple[float, int]:
+def sweep(table: Any, whole: State, goal: Goal, turns: Integers, noises: Floats) -> tuple[float, int]:
     """Visit the solutions in `turns`. Return the change in entropy, and in the shortfall of distances.
 
     If a solution has two turns in a row, the second walk goes on from where the first one ended.
     """
+    state = reference(whole)
     population, entropy, shortfall, value = state.population, 0.0, 0, math.nan
     state.walker.totals[ALLOWED] = goal.evaluations
     for turn, j in enumerate(turns):
         if _is_over(state, goal):
             break
-        before, weight = crowding(state, population, j, j), count(state, j, np.bool_(False))
+        before, weight = _crowding(state, j), count(state, j, False)
         if goal.climbing or before or population.values[j] < goal.threshold or weight < goal.enough - TIE:
             top = _draw_worth(state, noises[turn])
             crowded = before if goal.climbing else _recall(state, j, goal.threshold, before)
-            if value != value or turns[turn - 1] != j or len(state.holds):
+            if value != value or turns[turn - 1] != j or state.space.spaced:
                 move_to(table, state, population, j)
-                value, state.walker.totals[BROKEN] = population.values[j], crowding(state, population, j, j)
+                value, state.walker.totals[BROKEN] = population.values[j], _crowding(state, j)
             value = _visit(table, state, goal, j, value, top, crowded)
-            shortfall += crowding(state, population, j, j) - before
-        entropy += count(state, j, np.bool_(True)) - weight
+            shortfall += _crowding(state, j) - before
+        entropy += count(state, j, True) - weight
     return entropy, shortfall
+
+
+@inline
+def _crowding(state: State, j: int) -> int:
+    population = state.population
+    return crowding(state.ledger, population.members[j, : population.sizes[j]], population.sizes, j)
 
 
 @inline
@@ -85,7 +93,7 @@ def _recall(state: State, j: int, threshold: float, crowded: int) -> int:
         for v in pool.members[row, : pool.sizes[row]]:
             total += worth[v]
         if pool.values[row] >= threshold and (crowded or total > best + TIE):
-            shortfall = crowding(state, pool, row, j)
+            shortfall = crowding(state.ledger, pool.members[row, : pool.sizes[row]], population.sizes, j)
             if shortfall < crowded or (shortfall == crowded and total > best + TIE):
                 best, crowded = total, shortfall
                 for i in range(pool.sizes[row]):

@@ -1,14 +1,11 @@
-"""The set that the search changes: putting elements in and out, and counting the rules that it breaks."""
+"""The set that the search changes: putting elements in and out, and copying it to and from a solution."""
 
 import math
 from typing import Any
 
-import numpy as np
-
 from subdiv._jit import inline, method, paste
-from subdiv._search.state import BROKEN, NONE, ROOM, SIZE, Sets, State
-
-LIMIT_WEIGHT = 2**40  # Breaking a limit is worse than any shortfall in distance.
+from subdiv._search.ledger import NONE, book, hold
+from subdiv._search.state import ROOM, SIZE, Sets, State
 
 _add, _drop = method("add"), method("drop")
 
@@ -21,10 +18,7 @@ def toggle(table: Any, state: State, v: int) -> float:
     step = 1 if slot == NONE else -1
     totals[SIZE] += step
     totals[ROOM] -= step * space.prices[v]
-    for i in range(space.limit_starts[v], space.limit_starts[v + 1]):
-        walker.tallies[space.limit_rows[i]] += step
-    for j in range(len(walker.distances)):
-        walker.distances[j] += -step if state.holds[v, j] else step
+    book(state.ledger, v, step)
     walker.open[v] = -math.inf
     if step > 0:
         slot = walker.slots[v] = walker.order[size]
@@ -34,53 +28,6 @@ def toggle(table: Any, state: State, v: int) -> float:
     walker.order[place], walker.places[last], walker.order[size - 1] = last, place, slot
     walker.slots[v] = walker.members[slot] = NONE
     return _drop(table, v, slot)
-
-
-@inline
-def breach(state: State, u: int, v: int) -> int:
-    """How much more the rules would be broken after dropping u and adding v. Either may be NONE."""
-    space, tallies, distances = state.space, state.walker.tallies, state.walker.distances
-    change = 0
-    if len(tallies):
-        starts, rows = space.limit_starts, space.limit_rows
-        i, i_end = (starts[u], starts[u + 1]) if u != NONE else (0, 0)
-        k, k_end = (starts[v], starts[v + 1]) if v != NONE else (0, 0)
-        while i < i_end or k < k_end:  # Both lists are sorted, and a limit that is in both does not change.
-            out, into = rows[i] if i < i_end else len(tallies), rows[k] if k < k_end else len(tallies)
-            row, step = min(out, into), (into < out) - (out < into)
-            lower = tallies[row] - (step < 0)
-            change += step * ((lower >= space.at_most[row]) - (lower < space.at_least[row]))
-            i, k = i + (out == row), k + (into == row)
-    change *= LIMIT_WEIGHT
-    for j in range(len(distances)):
-        missing = space.min_distance - distances[j]
-        if missing > -2:
-            farther = (2 * state.holds[u, j] - 1 if u != NONE else 0) + (
-                1 - 2 * state.holds[v, j] if v != NONE else 0
-            )
-            change += max(0, missing - farther) - max(0, missing)
-    return change
-
-
-@inline
-def least_broken(state: State) -> int:
-    """A bound on how far one move can mend the rules."""
-    walker, space, least = state.walker, state.space, 0
-    if walker.totals[BROKEN]:
-        for row, count in enumerate(walker.tallies):
-            least += LIMIT_WEIGHT * max(0, count - space.at_most[row] - 1, space.at_least[row] - count - 1)
-        for distance in walker.distances:
-            least += max(0, space.min_distance - distance - 2)
-    return least
-
-
-@inline
-def is_needed(state: State, v: int) -> bool:
-    """Whether a member is required, or in a limit that has none to spare."""
-    space, needed = state.space, state.space.required[v]
-    for i in range(space.limit_starts[v], space.limit_starts[v + 1]):
-        needed |= state.walker.tallies[space.limit_rows[i]] <= space.at_least[space.limit_rows[i]]
-    return needed
 
 
 @paste
@@ -112,26 +59,11 @@ def store(state: State, sets: Sets, row: Any, value: float) -> None:
 
 
 @inline
-def count(state: State, j: int, inside: np.bool_) -> float:
+def count(state: State, j: int, inside: bool) -> float:
     """Count solution j into or out of the population, and return the entropy that it brings."""
     population, weight = state.population, 0.0
     for v in population.members[j, : population.sizes[j]]:
         others = state.counts[v] if inside else state.counts[v] - 1
         weight, state.counts[v] = weight + state.weights[others], others + int(inside)
-        if len(state.holds):
-            state.holds[v, j] = inside
+        hold(state.ledger, v, j, inside)
     return weight
-
-
-@inline
-def crowding(state: State, sets: Sets, row: int, j: int) -> int:
-    """Measure a set's distances to all solutions but j, and return how far they fall short in all."""
-    distances, members = state.walker.distances, sets.members[row, : sets.sizes[row]]
-    shortfall = 0
-    for other in range(len(distances)):
-        distance = len(members) + state.population.sizes[other] + (LIMIT_WEIGHT if other == j else 0)
-        for v in members:
-            distance -= 2 * state.holds[v, other]
-        distances[other] = distance
-        shortfall += max(0, state.space.min_distance - distance)
-    return shortfall
