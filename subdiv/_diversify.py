@@ -194,7 +194,11 @@ def _effort(
     solver: Solver, mu: int, evaluations: int | None, seconds: float | None, began: float, scale: float = 1
 ) -> Effort:
     if evaluations is None:
-        evaluations = int(scale * solver.search.usual_evaluations(mu)) if seconds is None else MAX_STEPS
+        evaluations = (
+            int(scale * solver.search.usual_evaluations(mu, solver.problem.objective._noisy))
+            if seconds is None
+            else MAX_STEPS
+        )
     return Effort(evaluations, math.inf if seconds is None else began + seconds)
 
 

@@ -21,7 +21,8 @@ from subdiv._search.tabu import TIE, sweep
 _MOVES_A_MEMBER = 45  # The default effort for each element of each solution, or a third of it beyond 30 ...
 _FEWEST_MOVES = 8000  # ... but enough for small problems to be solved,
 _WITH_COSTS = 1.5  # ... times this where half of the moves overspend,
-_MOST_WORK = 3e9  # ... and no more table entries than take a few seconds to go through.
+_WITH_NOISE = 0.4  # ... or this where a sample's error outweighs what the last moves find,
+_MOST_WORK = 2e9  # ... and no more table entries than take a few seconds to go through.
 _VISIT = 20  # The moves of a visit, beyond one for each member.
 _KICK = 1.4  # A climb's noise is 1/20 to 1 times this share of a typical member's value.
 _CALLS_A_MOVE = 10  # About what a move needs where the table holds estimates.
@@ -67,10 +68,10 @@ class Search:
         # A visit can replace every member and then look around. Some tables need two moves for one.
         self._visit = (_VISIT + self._size) * (1 if table.extra.size and not self.estimated else 2)
 
-    def usual_evaluations(self, mu: int) -> int:
+    def usual_evaluations(self, mu: int, noisy: bool) -> int:
         """The default effort. It depends on the problem alone, never on the clock."""
         moves = max(_FEWEST_MOVES, _MOVES_A_MEMBER * min(mu, 20 + mu / 3) * self.problem.max_size)
-        moves = int(moves * (1 if self.problem.uniform else _WITH_COSTS))
+        moves = int(moves * (1 if self.problem.uniform else _WITH_COSTS) * (_WITH_NOISE if noisy else 1))
         screened = len(self._table.gains) * (self._size if self._table.extra.size else 1)
         work = (
             screened * self._table.gains.itemsize / 16
@@ -190,16 +191,16 @@ class Search:
     def polish(
         self, threshold: float, effort: Effort, share: float, rows: Sequence[int] | None = None
     ) -> None:
-        """Raise the values at no loss of entropy, until a sweep brings under 2% of a typical member's."""
+        """Raise each value at no loss of entropy, until a visit brings under 2% of a typical member's."""
         values = self._state.population.values
         if not self._tuning.value:
             return
         turns = np.arange(len(values)) if rows is None else np.array(rows, np.int64)
         for _, goal in self._sweeps(Goal(threshold, True), effort, share, len(turns)):
-            before = values.mean()
+            before = values[turns]
             short = goal._replace(moves=min(goal.moves, self._visit - _VISIT + 2))
             sweep(self._table, self._state, short, turns, np.zeros(len(turns)))
-            if values.mean() - before < 0.02 * self._unit:
+            if not len(turns := turns[values[turns] - before >= 0.02 * self._unit]):
                 break
 
     def _sweeps(self, goal: Goal, effort: Effort, share: float, visits: int) -> Iterator[tuple[float, Goal]]:

@@ -59,9 +59,7 @@ class Solver:
         known = [(members, value_of(self.oracle, members, len(members))) for members in start]
         anchor = max([(self.greedy.members, self.greedy.value), *known], key=lambda pair: pair[1])
         if anchor[1] < threshold:
-            # The first good set may be a lone peak, so the climb goes on and finds others for the pool.
-            anchor = search.climb(*anchor, threshold, effort, _SCOUTING, stop=False)
-            anchor = search.climb(*anchor, threshold, effort, 1.0)
+            anchor = self._climb(*anchor, threshold, effort, 1.0)
         if anchor[1] < threshold:
             raise unreachable(threshold, anchor[1], f"{anchor[1]:.15g}", search.evaluations)
         self.check_chance(threshold, effort)
@@ -77,6 +75,13 @@ class Solver:
         )
         require_apart(problem, sets, threshold, max(values))
         return assemble(problem, sets, values, threshold=threshold, evaluations=search.evaluations)
+
+    def _climb(
+        self, members: Indices, value: float, threshold: float, effort: Effort, share: float
+    ) -> tuple[Indices, float]:
+        """The first good set may be a lone peak, so the climb goes on and finds others for the pool."""
+        found = self.search.climb(members, value, threshold, effort, _SCOUTING, stop=False)
+        return self.search.climb(*found, threshold, effort, share)
 
     def check_chance(self, threshold: float, effort: Effort) -> None:
         self.by_chance = -np.inf

@@ -21,7 +21,8 @@ from subdiv._search.state import Tuning
 from subdiv._search.validation import Estimate, measure
 
 _PILOTS = 3
-_ROUNDS = 0.7, 0.5, 0.5, 0.5, 0.9  # The share of the remaining effort that each round may use.
+_TRIAL = 0.2  # The share of the effort for a first search, whose pilots show where to set the bar.
+_ROUNDS = 0.75, 0.5, 0.5, 0.5, 0.9  # The share of the remaining effort that each round may use.
 
 
 class NoisySolver(Solver):
@@ -60,22 +61,18 @@ class NoisySolver(Solver):
         level, sets, failed = top - (first.mean - goal) / self.worth, list(begun), list(range(mu))
         moved = list(begun)  # `sets` holds only solutions that have passed.
         if search.left(effort) >= 10 * (mu + _PILOTS):
-            # The sample overrates the sets that were chosen on it. A short trial shows by how much.
-            moved = self._search(moved, failed, min(level, top), effort, 0.1)
-            pilots = moved[-_PILOTS:]
-            truths = [measure(self.influence, members, self.rng, enough=4096).mean for members in pilots]
-            bias = np.mean([self._level(members) for members in pilots]) - np.mean(truths) / self.worth
-            level = goal / self.worth + float(bias) + math.sqrt(abs(level)) / 2  # The last is sampling noise.
+            moved = self._search(moved, failed, min(level, top), effort, _TRIAL)
+            pilots = [(one, measure(self.influence, one, self.rng, enough=4096)) for one in moved[-_PILOTS:]]
+            level = self._level_for(goal, pilots)
             search.evaluations += len(pilots)
         for share in _ROUNDS:
             if not failed or search.left(effort) <= len(failed):
                 break
             moved = self._search(moved, failed, min(level, top), effort, share)
-            results = {j: self._estimate(moved[j], threshold) for j in failed}
-            failed = [j for j in failed if results[j].assured < threshold]
+            results = [(moved[j], self._estimate(moved[j], threshold)) for j in failed]
+            failed = [j for j in failed if self._estimate(moved[j]).assured < threshold]
             sets = [sets[j] if j in failed else moved[j] for j in range(mu)]
-            shortfalls = [goal - results[j].mean for j in failed]
-            level += max(first.error, sum(shortfalls) / max(1, len(failed))) / self.worth
+            level = max(level + first.error / self.worth, self._level_for(goal, results))
             for j in failed:  # A set that clears even the raised bar would not move, so it starts afresh.
                 moved[j] = sets[j] if self._level(moved[j]) >= min(level, top) else moved[j]
         if not self.problem.rules.min_distance:
@@ -94,7 +91,7 @@ class NoisySolver(Solver):
         missing = threshold - self._estimate(known[0]).assured
         if missing > 0 and not good and self.search.left(effort) > 1:
             wanted, reserved = self.greedy.value + 2 * missing / self.worth, effort.without(1)
-            known.append(self.search.climb(known[0], self.greedy.value, wanted, reserved, 0.5)[0])
+            known.append(self._climb(known[0], self.greedy.value, wanted, reserved, 0.4)[0])
         anchor = max(known, key=lambda members: self._estimate(members).assured)
         if (best := self._estimate(anchor)).assured < threshold:
             described = f"{best.mean:.6g} ± {best.error:.2g}, which validates {best.assured:.6g}"
@@ -109,6 +106,11 @@ class NoisySolver(Solver):
         self.search.spread(level, effort, share * (1 - POLISH), rows)
         self.search.polish(level, effort, share * POLISH, rows)
         return self.search.sets
+
+    def _level_for(self, goal: float, measured: list[tuple[Indices, Estimate]]) -> float:
+        """The level at which most sets are truly worth `goal`. The sample overrates those chosen on it."""
+        level = float(np.mean([self._level(one) + (goal - true.mean) / self.worth for one, true in measured]))
+        return level + math.sqrt(abs(level)) / 3  # Sets differ in how much, by the sample's noise.
 
     def _level(self, members: Indices) -> float:
         return value_of(self.oracle, members, len(members))
