@@ -1,5 +1,6 @@
 """`run_all.sh` in scratch checkouts whose path has spaces, with small notebooks of the tests' own."""
 
+import json
 import os
 import re
 import shutil
@@ -34,13 +35,13 @@ def checkout(tmp_path):
     return scratch_checkout(tmp_path / "my {own} checkout")
 
 
-def add_notebook(checkout, name, *sources):
+def add_notebook(checkout, name, *sources, **settings):
     parameters = new_code_cell(
         "runs = 6\nseed = 0\nworkers = 1\noutput_dir = None", metadata={"tags": ["parameters"]}
     )
     metadata = {
         "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
-        "subdiv": {"quick": {"runs": 2}},
+        "subdiv": {"quick": {"runs": 2}, **settings},
     }
     notebook = new_notebook(cells=[parameters, *map(new_code_cell, sources)], metadata=metadata)
     nbformat.write(notebook, checkout / "notebooks" / f"{name}.ipynb")
@@ -95,6 +96,28 @@ def test_a_failing_notebook_stops_the_run_and_is_named(checkout):
     assert "notebooks/01a_broken.ipynb failed in cell 2: ZeroDivisionError" in done.stderr
     assert (checkout / "runs/failed/01a_broken.ipynb").is_file()
     assert files(checkout / "notebooks") == before
+
+
+def test_an_independent_notebook_runs_beside_earlier_ones_and_before_later_ones(checkout):
+    meet = "import os, time\nopen('{}', 'w').close()\nwhile not os.path.exists('{}'): time.sleep(0.05)"
+    add_notebook(checkout, "01_first", meet.format("a", "b"))
+    slow = "time.sleep(3); open('c', 'w').close()"
+    add_notebook(checkout, "10_beside", meet.format("b", "a"), slow, independent=True)
+    add_notebook(checkout, "00_overview", "open('c').close(); 1 / 0")
+    assert "00_overview.ipynb failed in cell 2: ZeroDivisionError" in run_all(checkout).stderr
+
+
+def test_a_failure_also_ends_the_notebook_beside_it(checkout):
+    add_notebook(checkout, "01_broken", "1 / 0")
+    add_notebook(checkout, "10_endless", "import time; time.sleep(1e6)", independent=True)
+    done = run_all(checkout)
+    assert (done.returncode, "01_broken.ipynb failed" in done.stderr) == (1, True)
+
+
+def test_no_independent_notebook_reads_a_result():
+    for path in ROOT.glob("notebooks/*.ipynb"):
+        if nbformat.read(path, 4).metadata.get("subdiv", {}).get("independent"):
+            assert json.loads((ROOT / f"data/results/manifests/{path.stem}.json").read_text())["inputs"] == {}
 
 
 def test_bench_runs_the_benchmark_notebook_alone(checkout):

@@ -6,9 +6,11 @@ import shutil
 import signal
 import sys
 import time
-from contextlib import suppress
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import chdir, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import nbformat
 import papermill
@@ -69,13 +71,16 @@ def tidy(notebook: Any, *, keep_injected: bool) -> None:
                 item.execution_count = count
 
 
+def _settings(path: Path) -> dict[str, Any]:
+    return dict(nbformat.read(path, as_version=4).metadata.get("subdiv", {}))
+
+
 def execute(path: Path, folder: Path, *, quick: bool = False) -> None:
     """Run a notebook into an output folder, and put the executed copy in that folder's `notebooks/`.
 
     A notebook declares its small size in its metadata, as `{"subdiv": {"quick": {parameter: value}}}`.
     """
-    root, source = path.parents[1], nbformat.read(path, as_version=4)
-    parameters = dict(source.metadata.get("subdiv", {}).get("quick", {})) if quick else {}
+    root, parameters = path.parents[1], _settings(path).get("quick", {}) if quick else {}
     failed = root / "runs" / "failed" / path.name
     failed.parent.mkdir(parents=True, exist_ok=True)
     try:
@@ -102,6 +107,28 @@ def execute(path: Path, folder: Path, *, quick: bool = False) -> None:
     write_atomically(folder / "notebooks" / path.name, nbformat.writes(executed) + "\n")
 
 
+def in_two_lanes(paths: list[Path], run: Callable[[Path], None]) -> None:
+    """Run each notebook after all before it, unless its metadata has `{"subdiv": {"independent": true}}`.
+
+    Those read no other notebook's results. They start at once, to use the cores while another is drawing.
+    """
+    lane, started = ThreadPoolExecutor(1), list[Future[None]]()
+    queued = {path: lane.submit(run, path) for path in paths if _settings(path).get("independent")}
+    try:
+        for path in paths:
+            if path in queued and not queued[path].cancel():
+                started.append(queued[path])
+                continue
+            for other in queued.values():  # `result` waits, and raises what the notebook raised.
+                if not other.cancelled() and (other.done() or (other in started and path not in queued)):
+                    other.result()
+            run(path)
+        for other in started:
+            other.result()
+    finally:
+        lane.shutdown(wait=False, cancel_futures=True)
+
+
 def main(mode: str = "--full") -> int:
     root = store.root()
     folder = root
@@ -115,11 +142,15 @@ def main(mode: str = "--full") -> int:
     if not paths:
         raise NotebookFailed(f"There is no notebook to run in {root / 'notebooks'}")
     begun = time.monotonic()
-    for number, path in enumerate(paths, start=1):
-        print(f"[{number}/{len(paths)}] {path.name}", flush=True)
-        started = time.monotonic()
+
+    def run(path: Path) -> None:
+        name, started = f"[{paths.index(path) + 1}/{len(paths)}] {path.name}", time.monotonic()
+        print(f"{name}\n", end="", flush=True)
         execute(path, folder, quick=mode == "--quick")
-        print(f"    done in {time.monotonic() - started:.0f} s", flush=True)
+        print(f"{name} done in {time.monotonic() - started:.0f} s\n", end="", flush=True)
+
+    with chdir(root / "notebooks"):  # Or else each papermill would take the other out of it.
+        in_two_lanes(paths, run)
     gallery.write_index(folder)
     print(f"Finished in {time.monotonic() - begun:.0f} s. Notebooks, results and figures are in {folder}")
     if folder == root and (outdated := publish.refresh(root)):
@@ -133,19 +164,19 @@ def main(mode: str = "--full") -> int:
     return 1 if problems else 0
 
 
-def _stop(number: int, frame: object) -> None:
-    """End the kernel and its workers at once. Whatever they finished is in the checkpoints."""
+def _stop(message: str, status: int) -> NoReturn:
+    """End the kernels and their workers at once. Whatever they finished is in the checkpoints."""
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.NoSuchProcess):
             child.terminate()
-    os.write(sys.stderr.fileno(), b"\nInterrupted. Run again to resume.\n")
-    os._exit(128 + number)
+    os.write(sys.stderr.fileno(), f"\n{message}\n".encode())
+    os._exit(status)
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGINT, _stop)
-    signal.signal(signal.SIGTERM, _stop)
+    for kind in signal.SIGINT, signal.SIGTERM:
+        signal.signal(kind, lambda number, _: _stop("Interrupted. Run again to resume.", 128 + number))
     try:
         sys.exit(main(*sys.argv[1:]))
     except NotebookFailed as failure:
-        sys.exit(str(failure))
+        _stop(str(failure), 1)
