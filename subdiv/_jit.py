@@ -6,7 +6,6 @@ reference counting, which would otherwise cost more than a whole coverage evalua
 
 import ctypes
 import functools
-import gc
 import itertools
 import time
 from collections.abc import Callable
@@ -16,17 +15,16 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite import ir
 from numba import types
-from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic, overload
 
 from subdiv._cache import Cache
+from subdiv._compiler import Helper, Kernel, LinkOnly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba's annotations know neither all of its options, nor that an intrinsic loses its first argument.
 _njit: Any = numba.njit
 _intrinsic: Any = intrinsic
-_Dispatcher: Any = CPUDispatcher
 _OPTIONS: Any = {"error_model": "numpy"}
 with suppress(ImportError):  # These two are internal, and only save time.
     from numba.core.cpu import CPUTargetOptions
@@ -35,12 +33,13 @@ with suppress(ImportError):  # These two are internal, and only save time.
         k: v for k, v in [("_nrt", False), ("no_cfunc_wrapper", True)] if hasattr(CPUTargetOptions, k)
     }
 
+_LINKED: Any = {"pipeline_class": LinkOnly}
 _serial = itertools.count()
 
 
 def kernel(function: Function, **options: Any) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    compiled = _compiled(function, _Kernel, **options)
+    compiled = _compiled(function, Kernel, **options)
     with suppress(AttributeError, KeyError, OSError):  # Outside a package, each process compiles for itself.
         compiled._cache = Cache(function)
     return cast(Function, compiled)
@@ -48,7 +47,8 @@ def kernel(function: Function, **options: Any) -> Function:
 
 def inline(function: Function, **options: Any) -> Function:
     """Compile a helper for other compiled code. Called from Python, it is the plain function."""
-    return cast(Function, _compiled(function, _Helper, forceinline=True, no_cpython_wrapper=True, **options))
+    options |= _LINKED | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, _compiled(function, Helper, **options))
 
 
 def _compiled(function: Any, kind: type, **options: Any) -> Any:
@@ -56,32 +56,6 @@ def _compiled(function: Any, kind: type, **options: Any) -> Any:
     if compiled is not function:  # It is, under NUMBA_DISABLE_JIT.
         compiled.__class__ = kind
     return compiled
-
-
-class _Kernel(_Dispatcher):
-    def compile(self, signature: Any) -> Any:
-        """numba makes millions of objects, and collecting garbage among them takes a seventh of its time."""
-        collecting = gc.isenabled()
-        gc.disable()
-        try:
-            return super().compile(signature)
-        finally:
-            if collecting:
-                gc.enable()
-
-
-class _Helper(_Dispatcher):
-    def __call__(self, *args: Any) -> Any:
-        return self.py_func(*args)
-
-    def get_call_template(self, args: Any, keywords: Any) -> Any:
-        """A constant argument would otherwise get a compilation of its own."""
-        return super().get_call_template(tuple(map(types.unliteral, args)), keywords)
-
-
-def paste(function: Function) -> Function:
-    """Like `inline`, for a large helper with one caller: it is not compiled by itself first."""
-    return cast(Function, _njit(function, inline="always", **_OPTIONS))
 
 
 def add_exactly(a: float, b: float) -> float:
@@ -98,7 +72,7 @@ def method(name: str, otherwise: Any = None) -> Any:
     def call(self: Any, a: Any, b: Any) -> Any:
         return getattr(type(self), name, otherwise)(self, a, b)
 
-    @overload(call, strict=False, jit_options=_OPTIONS)
+    @overload(call, strict=False, jit_options=_OPTIONS | _LINKED)
     def compile_method(self: Any, a: Any, b: Any) -> Any:
         return getattr(self.instance_class, name, otherwise)
 

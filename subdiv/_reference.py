@@ -1,7 +1,7 @@
 """A pointer to a NamedTuple, for compiled code.
 
 numba passes a tuple field by field, and an array as seven numbers. For the search's forty arrays, writing out
-those arguments took a fifth of the compilation. The pointer is gone again once the helpers are inlined.
+those arguments would take a sixth of the compilation. The pointer is gone again once the helpers are inlined.
 """
 
 from typing import Any
@@ -12,6 +12,8 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_getattr_generic, models, register_model
 
 from subdiv._jit import native
+
+_Template: Any = AttributeTemplate  # Its annotations allow no `generic_resolve`.
 
 
 class _Reference(types.Type):
@@ -36,7 +38,7 @@ def _field(kind: _Reference, name: str) -> Any:
 
 
 @infer_getattr
-class _Fields(AttributeTemplate):
+class _Fields(_Template):
     key = _Reference
 
     def generic_resolve(self, kind: _Reference, name: str) -> Any:

@@ -205,6 +205,23 @@ def test_the_tree_finds_what_plain_enumeration_finds(kind):
         assert sorted(found) == sorted(np.flatnonzero(X).tolist() for X in wanted)
 
 
+@pytest.mark.parametrize("threads", [1, 3])
+def test_the_tree_sorts_long_lists_with_ties_alike_on_every_thread(threads, monkeypatch):
+    monkeypatch.setattr("numba.config.NUMBA_NUM_THREADS", threads)
+    rng = np.random.default_rng(6)
+    covers, costs = rng.random((60, 40)) < 0.15, rng.integers(2, 4, 60)
+    wanted = []
+    for size in range(1, 5):
+        sets = np.array(list(combinations(range(60), size)))
+        sets = sets[costs[sets].sum(axis=1) <= 9]
+        wanted += sets[covers[sets].any(axis=1).sum(axis=1) >= 26].tolist()
+    start = Population.from_solutions(Coverage(covers), wanted[:1], budget=9, costs=costs, threshold=26)
+    it = Instance(start, 1e6)
+    found = [it.members(row).tolist() for sets, _ in Tree(it).search(time.monotonic() + 600) for row in sets]
+    assert len(wanted) > 100
+    assert sorted(found) == sorted(wanted)
+
+
 def test_an_element_in_all_our_solutions_need_not_be_essential():
     f = Coverage({"a": {1, 2}, "twin": {1, 2}, "hub": {3, 4, 5}, "b": {6}})
     assert certify(Population.from_solutions(f, [{"a", "hub"}] * 3, budget=2)).essential == {"hub"}

@@ -10,6 +10,9 @@ import networkx as nx
 import numpy as np
 import pytest
 from examples import EXACT, best_entropy, exact_objective, good_sets
+from scipy import sparse
+from scipy.optimize import milp
+from scipy.sparse.csgraph import shortest_path
 
 import subdiv
 from subdiv import Coverage, Influence, OneMax, SetFunction, diversify
@@ -95,6 +98,25 @@ def test_it_far_exceeds_divea_under_the_knapsack_constraint(frb):
     start = subdiv.gdgs(frb, costs=COSTS, budget=100, margin=10, mu=10, rng=0)
     found = diversify(frb, budget=100, costs=COSTS, mu=10, threshold=start.threshold, rng=0)
     assert found.entropy > 2 * subdiv.divea(start, rng=0).entropy
+
+
+@pytest.mark.parametrize("p", [10, 20])
+def test_best_solution_finds_the_p_median_that_integer_programming_proves(p):
+    n, rng = 70, np.random.default_rng(p)
+    roads = np.where(np.eye(n, k=1) + (rng.random((n, n)) < 0.02), rng.integers(1, 101, (n, n)), 0)
+    distances = shortest_path(roads, directed=False)
+    # The variables: which sites are open, then which site serves which client.
+    one, ones = sparse.eye_array(n), np.ones((1, n))
+    rows = [
+        [ones, None],
+        [None, sparse.kron(ones, one)],
+        [-sparse.kron(one, ones.T), sparse.eye_array(n * n)],
+    ]
+    sides = np.r_[p, np.ones(n), np.full(n * n, -1)], np.r_[p, np.ones(n), np.zeros(n * n)]
+    costs, whole = np.r_[np.zeros(n), distances.ravel()], np.arange(n + n * n) < n
+    least = milp(costs, constraints=(sparse.block_array(rows), *sides), integrality=whole).fun
+    f, optimum = subdiv.FacilityLocation(distances.max() - distances), n * distances.max() - round(least)
+    assert subdiv.greedy(f, budget=p).value < subdiv.best_solution(f, budget=p, rng=0).value == optimum
 
 
 def test_the_units_of_values_and_costs_do_not_matter():

@@ -1,5 +1,6 @@
 """Compiled code: its cache is never wrong, and it lets Ctrl-C and other threads through."""
 
+import gc
 import os
 import shutil
 import signal
@@ -110,6 +111,24 @@ def test_a_class_that_is_defined_again_runs_its_new_code():
     assert subdiv.greedy(namespace["f"], budget=2).elements == ("c", "b")
     plans = subdiv.diversify(namespace["f"], budget=2, mu=2, threshold=600, rng=0)
     assert set(plans) == {frozenset("cb"), frozenset("ca")}
+
+
+def test_a_users_oracle_may_call_numba_functions_and_raise():
+    helper = """
+import numba
+
+@numba.njit
+def checked(total):
+    if total > 8:
+        raise ValueError("too much")
+    return float(total)
+"""
+    code = OWN.replace("FACTOR * float(min(total, self.cap))", "checked(total)")
+    exec(helper + code, namespace := {"__name__": "cell"})
+    assert namespace["f"]({"a", "b"}) == 4
+    with pytest.raises(ValueError, match="too much"):
+        namespace["f"]({"a", "b", "c"})
+    assert gc.isenabled()  # It is paused while numba compiles.
 
 
 def test_an_edit_or_a_damaged_cache_costs_only_a_compilation(tmp_path):

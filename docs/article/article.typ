@@ -338,7 +338,7 @@ penalised greedy has #bits(T3.entropy.at(GUARDED)) bits against our #bits(T3.ent
 
 #let held = D.others.at("held out")
 The search was tuned on the paper's graph and a few others. On #held.instances generated instances on which no constant was
-chosen, it leads or ties on #held.unbeaten, and has at worst #percent(held.worst) of the best entropy that any run found,
+chosen, it leads or ties on #held.unbeaten, is significantly ahead of every rival on #held.ahead, and has at worst #percent(held.worst) of the best entropy that any run found,
 a run ten times as long included. Over all cells and instances, a rival's mean is higher than ours, however slightly, in
 #D.losses comparisons. The compendium lists each. @ablation shows what the parts of the search contribute; where
 an interval holds 0, these runs show no effect.

@@ -6,7 +6,7 @@ gains bounds what a child can still add in value, and one on the scores what it 
 """
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -185,7 +185,7 @@ def _is_barred(e: Elements, t: Path, size: int, v: int) -> bool:
 
 
 @inline
-def _gain(e: Elements, t: Path, size: int, v: int) -> float:
+def _gain(e: Elements, t: Path, size: int, v: Any) -> float:
     if e.bits.shape[1]:
         row, free, new = e.bits[v], t.uncovered[size], 0
         for block in range(len(row) // 4):
@@ -199,7 +199,7 @@ def _gain(e: Elements, t: Path, size: int, v: int) -> float:
 
 
 @inline
-def _add(e: Elements, t: Path, size: int, v: int, gain: float) -> None:
+def _add(e: Elements, t: Path, size: int, v: Any, gain: float) -> None:
     t.chosen[size], t.values[size + 1] = v, t.values[size] + gain
     t.totals[size + 1], t.rooms[size + 1] = t.totals[size] + e.scores[v], t.rooms[size] - e.prices[v]
     for word in range(e.bits.shape[1]):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from subdiv._jit import inline, method, paste
+from subdiv._jit import inline, method
 from subdiv._random import below, exponential
 from subdiv._search.ledger import NONE, breach, is_needed
 from subdiv._search.neighbourhood import Move, Slopes, best_move, kinked, score_of
@@ -23,7 +23,7 @@ def _not_estimated(self: Any, a: Any, b: Any) -> float:
 _probe, refresh = method("probe", _not_estimated), method("refresh", _not_estimated)
 
 
-@paste
+@inline
 def choose(table: Any, state: State, slopes: Slopes, value: float, estimated: bool) -> Move:
     """The best move. If the table holds estimates, the best of those whose true value was asked for.
 
@@ -57,7 +57,7 @@ def choose(table: Any, state: State, slopes: Slopes, value: float, estimated: bo
     return best
 
 
-@paste
+@inline
 def make(table: Any, state: State, move: Move, estimated: bool) -> float:
     """Make a move, and under padding=False drop what it makes idle. Return the value, or NaN if unknown."""
     walker, tuning, totals = state.walker, state.tuning, state.walker.totals

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from subdiv._jit import inline, paste, popcount
+from subdiv._jit import inline, popcount
 from subdiv._search.ledger import NONE, breach, least_broken
 from subdiv._search.state import BLOCK, BROKEN, MOVES, ROOM, SIZE, State
 
@@ -64,7 +64,7 @@ def best_move(table: Any, state: State, slopes: Slopes, value: float, best: Move
     return best
 
 
-@paste
+@inline
 def _best_addition(
     table: Any, state: State, slopes: Slopes, start: Move, u: int, room: int, floor: int, best: Move
 ) -> Move:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from subdiv._jit import allow_interrupt, clock, inline, kernel, paste
+from subdiv._jit import allow_interrupt, clock, inline, kernel
 from subdiv._objectives.base import Floats
 from subdiv._quotas import Integers
 from subdiv._random import below, scramble
@@ -102,7 +102,7 @@ def _recall(state: State, j: int, threshold: float, crowded: int) -> int:
     return crowded
 
 
-@paste
+@inline
 def _visit(table: Any, state: State, goal: Goal, j: int, value: float, top: float, crowded: int) -> float:
     """Walk from solution j, and put the best good set on the way in its place. Return the last value."""
     tuning, walker, population, totals = state.tuning, state.walker, state.population, state.walker.totals

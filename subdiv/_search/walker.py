@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from subdiv._jit import inline, method, paste
+from subdiv._jit import inline, method
 from subdiv._search.ledger import NONE, book, hold
 from subdiv._search.state import ROOM, SIZE, Sets, State
 
@@ -30,7 +30,7 @@ def toggle(table: Any, state: State, v: int) -> float:
     return _drop(table, v, slot)
 
 
-@paste
+@inline
 def move_to(table: Any, state: State, sets: Sets, row: int) -> None:
     """Make the walker a copy of a set. Adds and drops take turns, as small sets are slow to change."""
     walker, wanted = state.walker, sets.members[row, : sets.sizes[row]]

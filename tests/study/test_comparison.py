@@ -91,7 +91,7 @@ def test_an_instance_is_the_papers_problem_at_the_published_threshold():
 
 def test_divea_gets_the_work_that_it_is_due():
     made, rng = [], np.random.default_rng(0)
-    due = contest.PER_MOVE["coverage"]["flips"] * (KNAPSACK.moves + contest.SET_UP)
+    due = contest.PER_MOVE["coverage"]["flips"] * (KNAPSACK.moves + contest.SET_UP["coverage"])
     for options, least, most in [
         ({}, due, 1.1 * due),
         ({"least": 9 * due}, 9 * due, 10 * due),

@@ -3,6 +3,7 @@
 import subprocess
 import tempfile
 import time
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -25,14 +26,17 @@ def _seconds(cache: str, folder: Path | None) -> float:
     return time.perf_counter() - begun
 
 
-def measure(repeats: int, folder: Path | None = None) -> pd.DataFrame:
-    """Wall-clock times. Each repeat starts once with an empty cache, and three times with what that left."""
-    times: dict[str, list[float]] = {"warm": [], "cold": []}
-    for _ in range(repeats):
+def measure(repeats: int, versions: dict[str, Path | None]) -> pd.DataFrame:
+    """Wall-clock times. The versions take turns to start once with an empty cache, and thrice with that."""
+    times = defaultdict[tuple[str, str], list[float]](list)
+    for version, folder in [*versions.items()] * repeats:
         with tempfile.TemporaryDirectory() as cache:
-            times["cold"].append(_seconds(cache, folder))
-            times["warm"] += [_seconds(cache, folder) for _ in range(3)]
-    return pd.DataFrame({"cache": name, **quartiles(samples)} for name, samples in times.items())
+            for kind in "cold", "warm", "warm", "warm":
+                times[kind, version].append(_seconds(cache, folder))
+    return pd.DataFrame(
+        {"cache": kind, **quartiles(samples), "version": version}
+        for (kind, version), samples in times.items()
+    )
 
 
 def fill_cache() -> None:
