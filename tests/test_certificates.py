@@ -244,7 +244,9 @@ def test_influence_is_only_counted():
 
 
 @pytest.mark.parametrize("kind", KINDS[:3])
-def test_column_generation_reaches_the_optimum_without_a_full_list(kind, monkeypatch):
+@pytest.mark.parametrize("plenty", [0, 10**6])
+def test_column_generation_reaches_the_optimum_without_a_full_list(kind, plenty, monkeypatch):
+    monkeypatch.setattr("subdiv._certificates.prover._PLENTY", plenty)
     plain = Prover._list
 
     def without_room(self, deadline, limit=-math.inf, sifting=False):

@@ -18,6 +18,8 @@ from subdiv._population import Population, assemble
 
 _SAME = 1e-9  # Entropies and scores that are closer than this differ by rounding alone.
 _SIFTED = 10_000  # The highest-scoring sets that a search keeps, if the good ones are too many to list.
+_PLENTY = 2000  # If rebuilding finds this many sets, all the good ones will be too many to list.
+_NEARLY = 0.7  # In bits: how far below the highest score such a search lists them instead.
 _REBUILT = 150  # Sets that are partly rebuilt between two solves of the programme.
 
 
@@ -136,10 +138,11 @@ class Prover:
         # Inexact values are checked one by one.
         room = int(self.it.capacity / self.it.size / (1 if self.tree.exact else 10))
         found, count, highest, greatest = [self.pool[:0]], 0, limit, self.value
+        few = max(1, min(room // 8, _SIFTED))
 
         def sift() -> Sets:
             sets = np.concatenate(found)
-            return sets[np.argsort(-totals(sets, self.tree.scores))[: max(1, min(room // 8, _SIFTED))]]
+            return sets[np.argsort(-totals(sets, self.tree.scores))[:few]]
 
         try:
             for sets, values in self.tree.search(deadline):
@@ -148,7 +151,7 @@ class Prover:
                 count, greatest = count + len(sets), values.max(initial=greatest)
                 if count > room and not sifting:
                     raise TimeoutError
-                if count > (room if self.tree.limit == limit else min(room, _SIFTED)) and len(sets):
+                if sifting and len(sets) and count > (room if self.tree.limit == -math.inf else few):
                     found, count = [sift()], 0
                     self.tree.limit = totals(found[0], self.tree.scores).min() + _SAME / 4
         except TimeoutError:
@@ -224,11 +227,12 @@ class Prover:
     def price(self, deadline: float) -> None:
         """Column generation by exact search. Each search that ends proves a bound."""
         it, taken = self.it, 0.0
-        while self.open and not self.complete and left(deadline) > taken:
+        while self.open and not self.complete and left(deadline) > 0.7 * taken:  # Later ones are quicker.
             limit, start = self._rescore(deadline, smooth=not taken), time.monotonic()
             self.tree.scores = self.scores
-            # Scores cut few branches, so the first search might as well try for the whole list.
-            highest = self._list(deadline, limit if taken else -math.inf, sifting=True)
+            # The first search tries for the whole list, or else for the sets that other scores may favour.
+            lowered = 0 if taken else math.inf if len(self.pool) < _PLENTY else _NEARLY
+            highest = self._list(deadline, limit - lowered, sifting=True)
             self.tighten(
                 mixed_bound(it, self.scores, highest), "column generation, proved by branch and bound"
             )

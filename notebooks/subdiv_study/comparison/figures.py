@@ -29,7 +29,7 @@ def _bars(axes: Axes, rows: pd.DataFrame, methods: list[str], measure: str, titl
         text = format(mean, ".1%" if share else ".1f")
         axes.text(np.fmax(mean, high), y, f"  {text}", va="center", fontweight="normal" if y else "bold")
     sizes = sorted(set(rows["mu"]))
-    covered = f"μ = {sizes[0]}" + (f" to {sizes[-1]}" if len(sizes) > 1 else "")
+    covered = "μ = " + ", ".join(map(str, sizes))
     counts = f"{rows['instance'].nunique()} cells × {rows['run'].nunique()} runs"
     axes.set(title=f"{title}\n{covered}\n{counts}", xlabel="Mean entropy (bits)")
     axes.set_xlim(0, 1.3 * axes.dataLim.x1 or 1)
