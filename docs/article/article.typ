@@ -277,6 +277,7 @@ looks for that set by tabu search (@search). It needs a threshold but no margin.
       + Replace $X$ by the worthiest set in a pool of good sets met earlier, if that is better.
       + Walk from $X$. Each step makes the add, drop or swap that is not tabu and has the best score: the set's worth,
         less $lambda$ times its shortfall from $t$, less $kappa$ times its excess over $B$.
+        With costs, some walks must first try one element more or fewer.
       + After each step, raise $lambda$ or $kappa$ if its constraint is broken, and lower it if not.
       + Leave the worthiest good set of the walk in the place of $X$.
     + Take the most diverse population seen, and raise its values where that costs no entropy.

@@ -9,6 +9,7 @@ from subdiv._search.state import TUNING
 _CHANGES: dict[str, tuple[str, dict[str, Any]]] = {
     "no oscillation": ("the penalties keep their first values", {"rise": 1.0, "fall": 1.0}),
     "no overspending": ("a walk never exceeds the budget", {"overspending": 0.0}),
+    "no resizing": ("no walk is made to try one element more or fewer", {"resizing": 0.0}),
     "no tabu": ("a move may undo the last one", {"tenure": 0}),
     "no noise": ("each element has its true worth", {"noise": 0.0}),
     "no pool": ("a solution cannot jump to a good set that another walk met", {"pool": 0}),

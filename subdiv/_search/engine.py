@@ -21,7 +21,7 @@ from subdiv._search.tabu import TIE, sweep
 _MOVES_A_MEMBER = 45  # The default effort for each element of each solution, or a third of it beyond 30 ...
 _FEWEST_MOVES = 8000  # ... but enough for small problems to be solved,
 _WITH_COSTS = 1.5  # ... times this where half of the moves overspend,
-_WITH_NOISE = 0.4  # ... or this where a sample's error outweighs what the last moves find,
+_WITH_NOISE = 1 / 3  # ... or this where a sample's error outweighs what the last moves find,
 _MOST_WORK = 2e9  # ... and no more table entries than take a few seconds to go through.
 _VISIT = 20  # The moves of a visit, beyond one for each member.
 _KICK = 1.4  # A climb's noise is 1/20 to 1 times this share of a typical member's value.
@@ -65,6 +65,7 @@ class Search:
         self._pool = self._empty(tuning.pool if table.extra.size else 0)
         self._normals = rng.standard_normal(len(table.gains) + 1024)
         self.estimated = type(table) is Estimates
+        self._resizing = 0.0 if problem.uniform or self.estimated or not table.extra.size else tuning.resizing
         # A visit can replace every member and then look around. Some tables need two moves for one.
         self._visit = (_VISIT + self._size) * (1 if table.extra.size and not self.estimated else 2)
 
@@ -107,7 +108,7 @@ class Search:
     def place(self, sets: Sequence[Indices], values: Sequence[float]) -> None:
         """Make these the solutions. Each must keep the rules, but for `min_distance`."""
         mu, columns, population = len(sets), len(self._table.gains), self._empty(len(sets))
-        spaced = mu if self._space.spaced and mu > 1 else 0
+        spaced = mu if self.problem.rules.min_distance and mu > 1 else 0
         counts, holds = np.zeros(columns, np.uint32), np.zeros((columns if spaced else 0, spaced), bool)
         for j, members in enumerate(map(self._position.__getitem__, sets)):
             population.members[j, : len(members)], population.sizes[j] = members, len(members)
@@ -148,7 +149,7 @@ class Search:
         enough = threshold if stop else math.inf
         self.place([members], [value])
         turns, boost = np.zeros(2, np.int64), 1.0
-        for _, goal in self._sweeps(Goal(threshold, True, enough), effort, share, len(turns)):
+        for _, goal in self._sweeps(Goal(threshold, True, enough, self._resizing), effort, share, len(turns)):
             if self._state.population.values[0] >= enough:
                 break
             before, noise = self.evaluations, boost * _KICK * 20 ** -self._rng.random()
@@ -180,7 +181,7 @@ class Search:
                 break
             # The first sweep is a plain descent, which settles easy problems.
             noise = self._tuning.noise * float(weights[0]) * max(0.0, 1 - 1.05 * done) * (number > 0)
-            goal = goal._replace(enough=math.inf if noise else full)
+            goal = goal._replace(enough=math.inf if noise else full, resizing=self._resizing * (number > 0))
             change = sweep(self._table, state, goal, self._rng.permutation(turns), np.full(len(turns), noise))
             entropy, shortfall = entropy + change[0], shortfall + change[1]
             if (-faults(), entropy + TIE) >= best:

@@ -28,6 +28,7 @@ class Slopes(NamedTuple):
     spare: float  # ... and above it.
     over: float  # For each budget spent too much.
     top: float  # The greatest worth of a candidate.
+    size: int  # Unless this is NONE, a move must lead towards this size, or keep it.
 
 
 @inline
@@ -48,7 +49,10 @@ def best_move(table: Any, state: State, slopes: Slopes, value: float, best: Move
     """The best move that is not tabu, or `best` if none beats it. Without `extra`, only adds are tried."""
     walker, space, totals = state.walker, state.space, state.walker.totals
     floor, size = least_broken(state.ledger) if totals[BROKEN] else 0, totals[SIZE]
-    for place in range(-1 if size < len(walker.order) else 0, size if len(table.extra) else 0):
+    free = slopes.size == NONE
+    adding = (free or size < slopes.size) and size < len(walker.order)
+    dropping, swapping = free or size > slopes.size, free or size == slopes.size
+    for place in range(-1 if adding else 0, size if len(table.extra) else 0):
         start, room, u = Move(NONE, NONE, totals[BROKEN], 0.0, value), totals[ROOM], NONE
         if place >= 0:
             slot = walker.order[place]
@@ -58,8 +62,10 @@ def best_move(table: Any, state: State, slopes: Slopes, value: float, best: Move
             broken, rest = start.broken + breach(state.ledger, u, NONE), value - table.losses[slot]
             start, room = Move(slot, NONE, broken, -walker.worth[u], rest), room + space.prices[u]
             score = start.score + score_of(state, slopes, rest, room)
-            if broken < best.broken or (broken == best.broken and score > best.score):
+            if dropping and (broken < best.broken or (broken == best.broken and score > best.score)):
                 best = Move(slot, NONE, broken, score, rest)
+            if not swapping:
+                continue
         best = _best_addition(table, state, slopes, start, u, room, floor, best)
     return best
 

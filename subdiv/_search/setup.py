@@ -65,7 +65,6 @@ def space_of(problem: Problem, start: Greedy, candidates: Indices, table: Any) -
         ceilings=gains.reshape(-1, BLOCK).max(axis=1).astype(real),
         required=padded(problem.holds(problem.required), False),
         limit=problem.limit,
-        spaced=problem.rules.min_distance > 0,
         quotas=bool(problem.at_least.any()),
         # A table's gains drift by rounding, but by far less than this.
         negligible=-math.inf if problem.rules.padding else 1e-11 * float(np.abs(start.values).max()),

@@ -22,6 +22,7 @@ class Tuning(NamedTuple):
     rise: float = 1.1  # A penalty's factor after a move that breaks its constraint ...
     fall: float = 0.8  # ... and after one that keeps it: about two moves in three break it.
     overspending: float = 0.25  # The share of the budget by which a walk may exceed it, at a penalty.
+    resizing: float = 1 / 3  # With costs, the share of visits that begin with one member more or fewer.
     pool: int = 512  # The good sets that are remembered, for any solution to jump to.
     value: float = 1e-3  # The worth of a typical member's value, as a share of a new element's: a tie-break.
 
@@ -37,7 +38,6 @@ class Space(NamedTuple):
     ceilings: Floats  # The most that any candidate of a block can gain.
     required: NDArray[np.bool_]
     limit: int
-    spaced: bool  # There is a min_distance.
     quotas: bool  # Some limit has a minimum, so it may need an element that adds nothing.
     negligible: float  # Under padding=False, an element must add more than this. Otherwise -inf.
 
@@ -89,6 +89,7 @@ class Goal(NamedTuple):
     threshold: float
     climbing: bool  # Seek value at no loss of entropy, rather than entropy at enough value.
     enough: float = math.inf  # A visit ends once it has this much of what it seeks.
+    resizing: float = 0.0  # As in `Tuning`.
     moves: int = 0  # In a visit.
     evaluations: int = 0
     deadline: float = math.inf

@@ -8,7 +8,7 @@ import numpy as np
 from subdiv._jit import allow_interrupt, clock, inline, kernel
 from subdiv._objectives.base import Floats
 from subdiv._quotas import Integers
-from subdiv._random import below, scramble
+from subdiv._random import below, scramble, uniform
 from subdiv._reference import reference
 from subdiv._search.ledger import NONE, crowding
 from subdiv._search.moves import choose, make, refresh, release
@@ -48,7 +48,7 @@ def sweep(table: Any, whole: State, goal: Goal, turns: Integers, noises: Floats)
         if goal.climbing or before or population.values[j] < goal.threshold or weight < goal.enough - TIE:
             top = _draw_worth(state, noises[turn])
             crowded = before if goal.climbing else _recall(state, j, goal.threshold, before)
-            if value != value or turns[turn - 1] != j or state.space.spaced:
+            if value != value or turns[turn - 1] != j:
                 move_to(table, state, population, j)
                 value, state.walker.totals[BROKEN] = population.values[j], _crowding(state, j)
             value = _visit(table, state, goal, j, value, top, crowded)
@@ -115,10 +115,14 @@ def _visit(table: Any, state: State, goal: Goal, j: int, value: float, top: floa
     for v in range(len(walker.worth)):
         walker.open[v] = walker.worth[v] if walker.slots[v] == NONE else -math.inf
     totals[MOVES], totals[WAITING] = totals[MOVES] + tuning.tenure + 2, 0  # Nothing is tabu.
-    for _ in range(goal.moves):
+    luck = uniform(state.stream) if goal.resizing else 1.0
+    resized = totals[SIZE] + (-1 if luck < goal.resizing / 2 else 1)
+    held = goal.moves / 3 if luck < goal.resizing else 0.0
+    for made in range(goal.moves):
+        size = resized if made < held else NONE
         if _is_over(state, goal):
             break
-        move = choose(table, state, _slopes(state, goal, population.values[j], top), value, estimated)
+        move = choose(table, state, _slopes(state, goal, population.values[j], top, size), value, estimated)
         totals[MOVES] += 1
         totals[EVALUATIONS] += not estimated
         release(state)
@@ -149,15 +153,15 @@ def _visit(table: Any, state: State, goal: Goal, j: int, value: float, top: floa
 
 
 @inline
-def _slopes(state: State, goal: Goal, value: float, top: float) -> Slopes:
+def _slopes(state: State, goal: Goal, value: float, top: float, size: int) -> Slopes:
     penalties = state.penalties
     over = penalties[BUDGET] if len(state.space.shares) else 0.0
     if goal.climbing:
         rate = 1 / penalties[WORTH] / state.unit
-        return Slopes(value, rate, rate, over, top)
+        return Slopes(value, rate, rate, over, top, size)
     rate = penalties[VALUE] / state.unit
     return Slopes(
-        goal.threshold, rate, min(rate, state.tuning.value * state.weights[0] / state.unit), over, top
+        goal.threshold, rate, min(rate, state.tuning.value * state.weights[0] / state.unit), over, top, size
     )
 
 
