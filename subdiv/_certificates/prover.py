@@ -155,7 +155,8 @@ class Prover:
                     found, count = [sift()], 0
                     self.tree.limit = totals(found[0], self.tree.scores).min() + _SAME / 4
         except TimeoutError:
-            self._learn([sift()] * sifting)
+            if sifting:
+                self._learn([sift()])
             raise
         self._learn(found)
         if self.tree.limit == limit:

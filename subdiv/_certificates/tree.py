@@ -11,6 +11,8 @@ import numpy as np
 from subdiv._certificates.branching import Elements, Path, branch
 from subdiv._certificates.instance import ROUNDING, Instance, Sets, above, left
 from subdiv._objectives.base import Floats
+from subdiv._objectives.coverage import set_bits
+from subdiv._objectives.swaps import rows_of
 
 _BATCH = 2048  # Sets that the kernel finds, or about ...
 _WORK = 20_000_000  # ... how many numbers it reads, before it lets Python look at the clock.
@@ -44,10 +46,9 @@ class Tree:
             base, matrix = base + floor.sum(), above(matrix, floor)
         words = 4 * math.ceil(matrix.shape[1] / 256)
         words *= bool((matrix.data == 1).all()) and it.n * words <= 2 * matrix.nnz
-        bits = np.zeros((it.n, words), np.uint64)
+        bits, rows = np.zeros((it.n, words), np.uint64), rows_of(matrix, True)
         if words:
-            rows, columns = matrix.nonzero()
-            np.bitwise_or.at(bits, (rows, columns >> 6), np.uint64(1) << (columns & 63).astype(np.uint64))
+            set_bits(rows.starts, rows.columns, bits)
         self.exact = words > 0 and floor is None and base % 1 == 0
         self.slack = ROUNDING * (base + matrix.sum(axis=1).max() * (it.size + 2)) if it.service else 0
         self.width = (it.room >> _shift(it)) + 1
@@ -55,8 +56,7 @@ class Tree:
         self.base, self.item_count = base, 0 if words else matrix.shape[1]
         limits = 2 + np.arange(len(it.problem.at_most))
         self.elements = Elements(
-            *(it.prices, _shift(it), self.scores, bits),
-            *(matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), matrix.data),
+            *(it.prices, _shift(it), self.scores, bits, *rows),
             *(it.rows[limits].astype(bool).toarray(), it.caps[limits]),
         )
         self.path = self._path()

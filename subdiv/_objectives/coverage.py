@@ -127,7 +127,7 @@ def _split(weights: Floats) -> Floats:
 
 
 @kernel
-def _set_bits(starts: NDArray[np.int64], items: Indices, rows: NDArray[np.uint64]) -> None:
+def set_bits(starts: NDArray[np.int64], items: Indices, rows: NDArray[np.uint64]) -> None:
     for v in range(len(rows)):
         for item in items[starts[v] : starts[v + 1]]:
             rows[v, item >> 6] |= np.uint64(1) << np.uint64(item & 63)
@@ -210,7 +210,7 @@ class Coverage(Objective):
             self._alone = (matrix @ self._weights).sum(axis=1)
         elif words <= max(8, self._alone.mean() / 2):
             self._bitsets = Bitsets(np.zeros((len(labels), words), np.uint64))
-            _set_bits(self._starts, self._items, self._bitsets.rows)
+            set_bits(self._starts, self._items, self._bitsets.rows)
 
     def oracle(self, rng: np.random.Generator | None) -> Oracle:
         if self._bitsets is not None:
