@@ -47,6 +47,12 @@ def _within(name: str, value: Any, low: float, high: float | None, kind: str) ->
     return value
 
 
+def choice(name: str, value: object, *allowed: object) -> None:
+    """Refuse an option that is neither None nor allowed."""
+    if value is not None and value not in allowed:
+        raise ValueError(f"{name} must be one of {allowed}, not {value!r}")
+
+
 def amounts(
     what: str, values: Any, owner: Callable[[int], str], high: float = math.inf
 ) -> NDArray[np.float64]:

@@ -43,7 +43,7 @@ def amounts_by_label(what: str, values: Any, labels: Labels) -> NDArray[np.float
 def labelled_matrix(name: str, matrix: Any, gaps: bool = False) -> tuple[Labels, Labels, Any]:
     """The row labels, column labels and entries (a dense or CSR array) of a non-negative matrix.
 
-    With `gaps`, entries may be infinite or NaN, and a sparse matrix keeps the zeros that it stores.
+    With `gaps`, entries may stay infinite or NaN, and a sparse matrix keeps the zeros that it stores.
     """
     frame = matrix if hasattr(matrix, "columns") else None
     if frame is not None and any(hasattr(kind, "fill_value") for kind in getattr(frame, "dtypes", ())):
@@ -75,7 +75,7 @@ def labelled_matrix(name: str, matrix: Any, gaps: bool = False) -> tuple[Labels,
 
     def checked(entries: Any) -> Any:
         if gaps and entries.dtype.kind == "f" and not (known := entries < np.inf).all():
-            return np.where(known, amounts("entry", np.where(known, entries, 0), place), np.inf)
+            return np.where(known, amounts("entry", np.where(known, entries, 0), place), entries)
         return amounts("entry", entries, place)
 
     if not sparse.issparse(matrix):

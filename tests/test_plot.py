@@ -234,3 +234,41 @@ def test_polygons_are_filled_and_their_holes_are_not():
     pixels = np.asarray(figure.canvas.buffer_rgba())[::-1]
     spots = figure.axes[0].transData.transform([(0.3, 0.3), (6.5, 0.3), (1.5, 1.5), (4.5, 0.3)]).astype(int)
     assert [pixels[y, x, :3].tobytes().hex() for x, y in spots] == ["0072b2", "0072b2", "ffffff", "cccccc"]
+
+
+def extent(figure):
+    figure.draw_without_rendering()
+    return np.ptp(figure.axes[0].get_xlim()), np.ptp(figure.axes[0].get_ylim())
+
+
+def test_clients_are_brought_to_the_sites_crs_or_refused():
+    geopandas = pytest.importorskip("geopandas")
+    homes = geopandas.GeoSeries.from_xy([21, 21.1, 21.2], [52, 52.1, 52.05], crs=4326)
+    sites = homes.to_crs(32634)
+    plans = subdiv.diversify(subdiv.Coverage.from_points(homes, homes, 1), budget=1, mu=2, rng=0)
+    assert max(extent(subdiv.plot.plans(plans, sites, homes))) < 30_000
+    with pytest.raises(ValueError, match="only one of sites and clients is in latitude and longitude"):
+        subdiv.plot.plans(plans, pd.DataFrame({"x": sites.x, "y": sites.y}), homes)
+
+
+def test_a_region_across_the_date_line_is_drawn_whole():
+    geopandas, shapely = pytest.importorskip("geopandas"), pytest.importorskip("shapely")
+    island = shapely.MultiPolygon([shapely.box(179, -17, 180, -16), shapely.box(-180, -17, -179, -16)])
+    regions = geopandas.GeoSeries(
+        [island, shapely.box(177, -18, 178, -17), shapely.box(-178, -18, -177, -17)], crs=4326
+    )
+    plans = subdiv.diversify(subdiv.Coverage([{0}, {1}, {2}]), budget=1, mu=2, rng=0)
+    assert extent(subdiv.plot.plans(plans, regions, regions))[0] < 12
+
+
+def test_points_with_a_height_are_seen_from_above():
+    points = pd.DataFrame({"x": [0, 4, 9], "y": [0, 2, 1], "z": [500, 0, 900]})
+    plans = subdiv.diversify(subdiv.Coverage.from_points(points, points, 1), budget=1, mu=2, rng=0)
+    assert max(extent(subdiv.plot.plans(plans, points))) < 20
+
+
+def test_a_missed_target_without_weight_shows_in_the_title():
+    f = subdiv.Targets([[5, 0], [0, 5]], [5, 5], [1, 0])
+    plans = subdiv.Population.from_solutions(f, [{0}], budget=1)
+    figure = subdiv.plot.plans(plans, pd.DataFrame({"x": [0, 1], "y": [0, 1]}))
+    assert "1 of the targets missed" in "".join(map(figure.axes[0].get_title, ["left", "center"]))

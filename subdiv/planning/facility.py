@@ -13,8 +13,8 @@ from subdiv import _inputs
 from subdiv._checks import fits_in_memory, integer, number
 from subdiv.objective import Floats, Indices, Objective, Oracle, Rows, Units, rows_of
 from subdiv.planning import points
+from subdiv.planning.distances import distance_matrix
 from subdiv.planning.extremes import farthest_distances, nearest_sites
-from subdiv.planning.reach import distance_matrix
 from subdiv.planning.similarities import Geometry, Similarities
 
 
@@ -52,7 +52,7 @@ class FacilityLocation(Objective):
         self._store(matrix)
 
     @classmethod
-    def from_distances(cls, distances: Any, weights: Any = None) -> Self:
+    def from_distances(cls, distances: Any, weights: Any = None, *, gaps: str | None = None) -> Self:
         """The p-median problem: bring down the clients' total distance to their nearest chosen element.
 
         A set's value is the distance that it saves against serving each client from its farthest element, but
@@ -61,9 +61,11 @@ class FacilityLocation(Objective):
 
         Args:
             distances: A matrix with a row per site and a column per client. Infinity, NaN or a gap in a
-                sparse matrix means that there is no way.
+                sparse matrix means that there is no way, but a place that is a site and a client is 0 from
+                itself.
             weights: A mapping from client to weight, or a sequence in the clients' order. By default each is
                 1. A client of weight 0 need not be served.
+            gaps: As for `Coverage.from_distances`.
 
         Returns:
             The objective, whose elements are the sites.
@@ -71,7 +73,7 @@ class FacilityLocation(Objective):
         >>> FacilityLocation.from_distances([[0, 4, 9], [9, 5, 1]], weights=[1, 2, 1]).total_distance({0, 1})
         9.0
         """
-        labels, clients, matrix = distance_matrix(distances)
+        labels, clients, matrix = distance_matrix(distances, gaps)
         f = cls.__new__(cls)
         f._name(labels, clients, weights)
         f._distances = matrix[f._order].copy()

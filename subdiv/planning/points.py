@@ -1,7 +1,6 @@
 """From points, in the plane, in a feature space or on the globe, to who is near whom."""
 
 import math
-import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -11,12 +10,10 @@ from scipy import sparse
 from subdiv._checks import fits_in_memory, is_real, number
 from subdiv._inputs import Labels
 from subdiv.objective import Floats
+from subdiv.planning.axes import named_axes, unit_of, worded_degrees
 
 EARTH_RADIUS = 6371.0088  # The mean radius, in km.
 
-_AXES = "lat|latitude", "lon|long|lng|longitude", "x|easting", "y|northing", "z"
-# A unit in brackets, punctuation, and what GIS tools add, as in INTPTLAT20, POINT_X and xcoord.
-_TRIMMINGS = re.compile(r"\(.*\)|[\W_]|intpt|(?<=intptl..)\d+|point|centroid|coord|utm")
 _PAIRS_AT_ONCE = 2**21  # The tree reports a pair in 24 bytes, where the result keeps 5.
 
 
@@ -25,7 +22,8 @@ class Points(NamedTuple):
     coordinates: Floats  # A row for each point.
     degrees: bool  # Whether the rows are (latitude, longitude).
     crs: Any  # Of a projected GeoDataFrame.
-    axes: list[Any]  # What a DataFrame calls the coordinates.
+    axes: list[Any]  # What a DataFrame calls the coordinates ...
+    units: set[str | None]  # ... and the units that the names of its x, y and z give.
 
 
 def read_points(points: Any, metric: str | None, name: str) -> Points:
@@ -34,10 +32,12 @@ def read_points(points: Any, metric: str | None, name: str) -> Points:
         raise TypeError(f"metric must be a name, not {metric!r}: for your own distances, use from_distances")
     table, degrees, crs = points, metric == "haversine", None
     axes: list[Any] = []
+    units: set[str | None] = set()
     if has_geometry(points):
         table, degrees, crs = _from_geometry(points.geometry, metric, name)
     elif hasattr(points, "columns"):
         table, degrees, axes = _from_columns(points, metric, name)
+        units = {unit_of(column) for axis in named_axes(table.columns)[2:] for column in axis} - {None}
     elif hasattr(points, "keys") or sparse.issparse(points) or isinstance(points, str | None):
         raise TypeError(f"{name} must be an array or a DataFrame of coordinates, not {type(points).__name__}")
     try:
@@ -57,14 +57,14 @@ def read_points(points: Any, metric: str | None, name: str) -> Points:
         raise ValueError(f"row {labels[good.argmin()]!r} of {name} has a missing or infinite coordinate")
     if degrees and metric in (None, "haversine"):
         _check_degrees(array, labels, name)
-    return Points(labels, array, degrees, crs, axes)
+    return Points(labels, array, degrees, crs, axes, units)
 
 
 def in_degrees(points: Any) -> bool:
     """Whether the points' CRS, or else the names of their columns, say latitude and longitude."""
     if has_geometry(points):
         return bool(points.crs and points.crs.is_geographic)
-    return all(named_axes(points)[:2])
+    return all(named_axes(columns_of(points))[:2])
 
 
 def has_geometry(points: Any) -> bool:
@@ -76,21 +76,23 @@ def _from_geometry(geometry: Any, metric: str | None, name: str) -> tuple[Floats
         raise ValueError(f"row {others.tolist()[0]!r} of {name} is not a point: for areas, pass .centroid")
     if geometry.crs is None and metric is None:
         raise ValueError(f"{name} has no CRS: use set_crs, or pass metric='euclidean' or 'haversine'")
+    if geometry.crs and geometry.crs.is_geocentric:
+        raise ValueError(
+            f"{name} has a geocentric CRS, which is no map: use to_crs(4326), and a radius in km"
+        )
     if metric != "haversine" and not in_degrees(geometry):
         return np.c_[geometry.x, geometry.y], False, geometry.crs
     geometry = geometry.to_crs(4326) if geometry.crs else geometry
     return np.c_[geometry.y, geometry.x], True, None
 
 
-def named_axes(points: Any) -> list[list[Any]]:
-    """The columns named latitude, longitude, x, y and z. A word in a name, as in income_z, is not enough."""
-    columns = getattr(points, "columns", ())
-    return [[c for c in columns if re.fullmatch(axis, _TRIMMINGS.sub("", str(c).lower()))] for axis in _AXES]
+def columns_of(points: Any) -> Any:
+    return getattr(points, "columns", ())
 
 
 def _from_columns(frame: Any, metric: str | None, name: str) -> tuple[Any, bool, list[Any]]:
     """The columns that hold coordinates, whether they are latitude and longitude, and their axes."""
-    latitude, longitude, x, y, z = named_axes(frame)
+    latitude, longitude, x, y, z = named_axes(frame.columns)
     degrees, by_scipy = metric == "haversine", metric not in (None, "haversine")
     both_pairs = latitude and longitude and x and y
     if both_pairs and metric is None:
@@ -104,12 +106,19 @@ def _from_columns(frame: Any, metric: str | None, name: str) -> tuple[Any, bool,
         axes, degrees = [latitude, longitude], True
     elif x and y:
         axes = [y, x]
+    elif all(axes := worded_degrees(frame.columns)):
+        if not degrees:
+            raise ValueError(
+                f"the columns {axes[0] + axes[1]} of {name} seem to hold degrees: pass metric='haversine' "
+                "to measure kilometres by them, or else give them names that begin with feature_"
+            )
     elif all(map(is_real, frame.columns)) or by_scipy:  # Numbered columns are a bare array.
         return frame, degrees, list(frame.columns)
     else:
         raise ValueError(
             f"the columns of {name}, {list(frame.columns)!r:.200}, do not say where its points are: name "
-            "them lat and lon, or x and y, or pass metric='euclidean' to take every column as a coordinate"
+            "them lat and lon in degrees, or x and y, or pass metric='euclidean' to take every column as a "
+            "coordinate"
         )
     for axis in axes:
         if len(axis) > 1:
@@ -176,9 +185,7 @@ class Space(NamedTuple):
 
     def distances(self, sites: Any = slice(None), clients: Any = slice(None)) -> Floats:
         """The matrix of distances, site × client."""
-        from scipy.spatial.distance import cdist
-
-        lengths = cdist(self.sites[sites], self.clients[clients], self.metric)
+        lengths = between(self.sites[sites], self.clients[clients], self.metric)
         if not 0 <= lengths.min() <= lengths.max() < math.inf:
             i, j = np.argwhere((lengths < 0) | ~np.isfinite(lengths))[0]
             site, client = np.arange(len(self.sites))[sites][i], np.arange(len(self.clients))[clients][j]
@@ -204,6 +211,17 @@ class Space(NamedTuple):
         return lengths
 
 
+def between(sites: Floats, clients: Floats, metric: str) -> Floats:
+    """SciPy's `cdist`. Its Jensen-Shannon distance of rows in proportion is the root of a rounding error."""
+    from scipy.spatial.distance import cdist
+
+    lengths = cdist(sites, clients, metric)
+    if metric in ("jensenshannon", "js"):
+        shares = [(rows.min(axis=1) >= 0) & rows.any(axis=1) for rows in (sites, clients)]
+        lengths[np.outer(*shares) & ~(lengths > 1e-7)] = 0
+    return lengths
+
+
 def locate(sites: Any, clients: Any, metric: str | None, name: str) -> tuple[Labels, Labels, Space]:
     """The labels of the sites and of the clients, which errors call `name`, and where they all are."""
     metric = metric.lower() if isinstance(metric, str) else metric  # As SciPy does.
@@ -218,6 +236,11 @@ def locate(sites: Any, clients: Any, metric: str | None, name: str) -> tuple[Lab
             f"sites and {name} have different CRSs, or only one has a CRS: "
             "make both GeoDataFrames, and bring them to the same one with to_crs"
         )
+    if len(units := here.units | there.units) > 1:
+        raise ValueError(
+            f"the coordinates of sites and {name} are in {' and in '.join(sorted(map(str, units)))}: "
+            "convert them to one unit, and rename the columns"
+        )
     first, second = here.coordinates, there.coordinates
     if first.shape[1] != second.shape[1]:
         raise ValueError(f"sites have {first.shape[1]} coordinates each, but {name} have {second.shape[1]}")
@@ -226,8 +249,7 @@ def locate(sites: Any, clients: Any, metric: str | None, name: str) -> tuple[Lab
             raise ValueError(f"sites have the columns {here.axes!r:.200}, but {name} {there.axes!r:.200}")
     elif here.axes != there.axes:  # The same columns in another order.
         second = second[:, [there.axes.index(axis) for axis in here.axes]]
-    mixed = _degrees_and_metres(first, second) or _degrees_and_metres(second, first)
-    if mixed and metric is None and not here.crs:
+    if are_mixed(first, second) and metric is None and not here.crs:
         raise ValueError(
             f"one of sites and {name} seems to be in degrees, and the other projected: "
             "bring them to the same unit, or pass metric='euclidean' if they are in one"
@@ -251,8 +273,9 @@ def locate(sites: Any, clients: Any, metric: str | None, name: str) -> tuple[Lab
     return here.labels, there.labels, Space(first, second, here.labels, there.labels, metric, globe)
 
 
-def _degrees_and_metres(small: Floats, large: Floats) -> bool:
-    """Whether the first points could all be degrees, while each of the others lies far beyond that range."""
+def are_mixed(first: Floats, second: Floats) -> bool:
+    """Whether one set of points could all be degrees, while each of the others lies far beyond that range."""
+    small, large = sorted([first, second], key=lambda points: abs(points).max())
     return small.shape[1] == 2 and abs(small).max() <= 180 and abs(large).max(axis=1).min() > 10_000
 
 

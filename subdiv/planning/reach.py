@@ -2,13 +2,9 @@
 
 from typing import Any
 
-import numpy as np
-from scipy import sparse
-
-from subdiv._checks import number
-from subdiv._inputs import Labels, labelled_matrix
 from subdiv.coverage import Coverage
 from subdiv.planning import points
+from subdiv.planning.distances import distance_matrix, within
 
 
 def from_points(
@@ -41,14 +37,18 @@ def from_points(
     return cls._from_matrix(labels, items, space.within(radius), weights)
 
 
-def from_distances(cls: type[Coverage], distances: Any, radius: float, weights: Any = None) -> Coverage:
+def from_distances(
+    cls: type[Coverage], distances: Any, radius: float, weights: Any = None, *, gaps: str | None = None
+) -> Coverage:
     """Coverage in which a site covers the clients up to `radius` away.
 
     Args:
         distances: A matrix with a row per site and a column per client. Infinity, NaN or a gap in a sparse
-            matrix means that there is no way.
+            matrix means that there is no way, but a place that is a site and a client is 0 from itself.
         radius: The greatest distance that covers.
         weights: A mapping from client to weight, or a sequence in the clients' order. By default each is 1.
+        gaps: For distances that are given one way only, such as a triangle. With "mirror", a distance holds
+            both ways. With "unreachable", it does not.
 
     Returns:
         The objective. A client that no site reaches stays an item, which is never covered.
@@ -56,25 +56,5 @@ def from_distances(cls: type[Coverage], distances: Any, radius: float, weights: 
     >>> Coverage.from_distances([[1, 4, 9], [9, 5, 7]], radius=4)({0, 1})
     2.0
     """
-    labels, items, matrix = distance_matrix(distances)
-    radius = number("radius", radius, 0)
-    if sparse.issparse(matrix):
-        matrix.data = matrix.data <= radius
-        matrix.eliminate_zeros()
-    else:
-        matrix = sparse.csr_array(matrix <= radius)
-    return cls._from_matrix(labels, items, matrix, weights)
-
-
-def distance_matrix(distances: Any) -> tuple[Labels, Labels, Any]:
-    """The labels of sites and clients, and their distances: a dense array, or CSR if some are missing."""
-    sites, clients, matrix = labelled_matrix("distances", distances, gaps=True)
-    if sparse.issparse(matrix):
-        pairs = matrix.tocoo()
-        known = pairs.data < np.inf
-        entries = pairs.data[known], (pairs.row[known], pairs.col[known])
-    elif (known := matrix < np.inf).all():
-        return sites, clients, matrix
-    else:
-        entries = matrix[known], known.nonzero()
-    return sites, clients, sparse.csr_array(entries, shape=matrix.shape)
+    labels, items, matrix = distance_matrix(distances, gaps)
+    return cls._from_matrix(labels, items, within(matrix, radius), weights)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from subdiv._jit import inline
 from subdiv.objective import Floats, Indices, Rows
-from subdiv.planning.points import Space
+from subdiv.planning.points import Space, between
 
 NOBODY = -1
 
@@ -69,11 +69,9 @@ def similarity(geometry: Geometry, site: Any, client: Any) -> float:
 
 def _by_scipy(metric: Any, sites: Floats, chosen: Any, clients: Floats, client: Any, room: Floats) -> None:
     """Start `room` with the distances from the `chosen` sites but NOBODY, to one client or, if None, all."""
-    from scipy.spatial.distance import cdist
-
     chosen = np.atleast_1d(chosen)
     clients = clients if client is None else clients[[client]]
-    distances = cdist(sites[chosen[chosen != NOBODY]], clients, metric.tobytes().decode())
+    distances = between(sites[chosen[chosen != NOBODY]], clients, metric.tobytes().decode())
     room[: distances.size] = distances.ravel()
 
 

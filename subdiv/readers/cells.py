@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from subdiv.readers.libraries import read_sheet
-from subdiv.readers.source import MAX_CELLS, Source, quote
+from subdiv.readers.source import MAX_CELLS, Source
 from subdiv.readers.values import Cells
 
 _COMMENT = "#", "%", "// ", "```"
@@ -25,7 +25,7 @@ def find_separator(source: Source, ragged: bool) -> str:
     if is_rare or (" " in start and re.fullmatch(r"[\d\s.eE+-]*", start)):
         return " "
     if counts[","] == len(sample) and all(_splits_two_ways(x, best) for x in sample[len(sample) // 2 :]):
-        raise source.error(f"{quote(sample[-1])} splits two ways. Pass separator=, such as ',', ';' or ' '.")
+        raise source.error(f"{sample[-1]!r:.160} splits two ways. Pass separator=, such as ',', ';' or ' '.")
     return best
 
 

@@ -8,17 +8,18 @@ from itertools import chain, count
 import networkx as nx
 import numpy as np
 
-from subdiv.readers.source import MAX_NODES, quote
+from subdiv.readers.source import MAX_NODES
 from subdiv.readers.table import PROBABILITY, Table
-from subdiv.readers.values import keyword, mostly_numeric, to_labels
+from subdiv.readers.values import as_labels, keyword, mostly_numeric
 
 
 class Edges(Table):
     """A table with a row for each edge, and what else the file says about the graph."""
 
+    directed: bool | None = None  # None if the file does not say
+
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.directed: bool | None = None  # None if the file does not say
         self.ends = [0, 1]  # the columns of the source and the target
         self.nodes: dict[str, dict] = {}  # those that the file declares, with their attributes
         self.data: list[dict] = []  # each edge's attributes
@@ -51,7 +52,7 @@ class Edges(Table):
             self.check_labels(number)
         elif len(number) > len(self.nodes):
             raise self.row_error("names a node that the file does not declare.", pairs.max(axis=1).argmax())
-        labels = np.array([*to_labels(number).values()], object)
+        labels = np.array(as_labels(number), object)
         one_way = directed and self.directed is not False
         graph = ((nx.Graph, nx.DiGraph), (nx.MultiGraph, nx.MultiDiGraph))[bool(parallel)][one_way]()
         graph.add_nodes_from(sorted(labels) if isinstance(labels[0], int) else labels)
@@ -121,6 +122,6 @@ class Edges(Table):
                 )
             conflicts |= differing
         for name in conflicts:
-            self.warn(f"left out {quote(name)}, as a repeated edge has two values. parallel=True keeps both.")
+            self.warn(f"left out {name!r:.160}, as a repeated edge has two values. parallel=True keeps both.")
             for values in self.data:
                 values.pop(name, None)

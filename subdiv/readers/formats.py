@@ -4,13 +4,13 @@ import re
 
 from subdiv.readers.edges import Edges
 from subdiv.readers.header import find_header
-from subdiv.readers.source import Source, quote
+from subdiv.readers.source import Source
 from subdiv.readers.table import Table
 from subdiv.readers.values import is_plain
 
 
 def _expected(source: Source, line: int, what: str, words: list[str]) -> ValueError:
-    return source.error(f"expected {what}, found {quote(' '.join(words))}. Is it truncated or damaged?", line)
+    return source.error(f"expected {what}, found {' '.join(words)!r:.160}. Is it truncated or damaged?", line)
 
 
 def parse_dimacs(edges: Edges) -> None:
@@ -59,8 +59,12 @@ def parse_metis(edges: Edges) -> None:
 
 
 def parse_pajek(edges: Edges) -> None:
-    """Labels under *Vertices, then *Arcs or *Edges, or their lists. Positions and colours are passed over."""
+    """Labels under *Vertices, then *Arcs, *Edges or their lists. Positions and colours are passed over.
+
+    Beside arcs, an edge goes both ways.
+    """
     section, names = "", {}
+    edges.directed = bool(re.search(r"(?im)^[ \t]*\*arcs.*+(\s|[%#].*)*+\d", edges.text))
     for line, words in edges.records("%#"):
         first, rest = words[0].lower(), " ".join(words[1:])
         if not section and first == "*vertices" and rest[:1].isdecimal():
@@ -70,13 +74,14 @@ def parse_pajek(edges: Edges) -> None:
             section = first
         elif first in edges.nodes and section == "*vertices":
             names[first] = re.findall(r'"[^"]*"|\S*', rest)[0].strip('"')
-        elif first in edges.nodes and edges.directed != ("edges" in section):
-            edges.directed = "arcs" in section
+        elif first in edges.nodes:
             for row in zip(words[1:]) if "list" in section else [re.split(" [a-zA-Z]", rest)[0].split()[:2]]:
                 edges.add(line, (first, *row))
+                if edges.directed and "edges" in section:
+                    edges.add(line, (*row[:1], first, *row[1:]))
         elif first != "*network":
-            raise _expected(edges, line, "a node, or a supported section with edges of one kind", words)
-    edges.directed = bool(edges.directed)
+            cause = "is neither a declared node nor a supported section. Those are *Arcs and *Edges."
+            raise edges.error(f"{words[0]!r:.160} {cause}", line)
     if len({*names.values()} - {""}) == len(edges.nodes):
         edges.rows = [(names[u], *(names.get(v, "") for v in row[:1]), *row[1:]) for u, *row in edges.rows]
         edges.nodes = {name: {} for name in names.values()}
@@ -89,7 +94,7 @@ def split_konect(table: Table) -> tuple[str, list[int]]:
         raise table.error("expected a first line such as '% sym unweighted'.")
     table.header, table.comments, table.columns = False, True, table.columns or (0, 1)
     table.decimal = table.decimal or "."
-    found = len(find_header(table.split()).rows)
+    found = len(find_header(table.split(), words=True).rows)
     if int(head[2] or found) != found:
         raise table.error(f"declares {head[2]} edges, but lists {found}. Is it truncated?")
     return head[1], [int(size or head[3] or 0) for size in head.group(3, 4)]

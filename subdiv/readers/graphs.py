@@ -6,10 +6,11 @@ from typing import Any
 
 import networkx as nx
 
+from subdiv._checks import choice
 from subdiv.readers import formats, libraries
 from subdiv.readers.edges import Edges
 from subdiv.readers.header import find_header
-from subdiv.readers.source import FilePath, choice
+from subdiv.readers.source import FilePath
 from subdiv.readers.table import SOURCE, TARGET
 
 _PARSERS = {"dimacs": formats.parse_dimacs, "metis": formats.parse_metis, "pajek": formats.parse_pajek}
@@ -77,7 +78,7 @@ def _from_networkx(edges: Edges, kind: str) -> None:
 
 
 def _from_matrix(edges: Edges, parallel: bool | None) -> None:
-    matrix, symmetric, valued = libraries.read_matrix(edges)
+    (*_, matrix), symmetric, valued = libraries.read_matrix(edges)
     n, m = matrix.shape
     if n != m:
         raise edges.error(f"the matrix is {n} × {m}, and must be square. Use read_sets or read_similarity.")
@@ -94,7 +95,7 @@ def _from_matrix(edges: Edges, parallel: bool | None) -> None:
 def _from_konect(edges: Edges, directed: bool | None) -> None:
     """Both sides of a bipartite file count from 1, so their nodes become L1, L2, ... and R1, R2, ..."""
     kind, sizes = formats.split_konect(edges)
-    edges.directed = kind == "asym" or (kind == "bip" and bool(directed))
+    edges.directed = bool(directed) if kind == "bip" else kind == "asym"
     if kind == "bip":
         sides = [sorted(edges.declare(size) or {*edges.column(j)}, key=int) for j, size in enumerate(sizes)]
         edges.nodes = {"LR"[j] + node: {"bipartite": j} for j, side in enumerate(sides) for node in side}
@@ -121,7 +122,7 @@ def _from_table(edges: Edges, kind: str | None, probability: str | None, first_n
         edges.directed = edges.rows[0] == ("1",)
         edges.drop(0)
         edges.declare(max(int(cell) if cell.isdecimal() else 0 for row in edges.rows for cell in row[:2]))
-        find_header(edges)
+        find_header(edges, words=True)
         return
     counts = []
     if not kind and (
@@ -131,7 +132,7 @@ def _from_table(edges: Edges, kind: str | None, probability: str | None, first_n
     elif counts := _counts(edges, kind):
         edges.drop(0)
         edges.header = False
-    find_header(edges, probability)
+    find_header(edges, probability, words=True)
     if not (counts or edges.names) and (counts := _counts(edges, kind)):  # below a title
         edges.drop(0)
     if not counts and kind not in (None, "table"):
@@ -152,7 +153,7 @@ def _ends(edges: Edges, is_counted: bool) -> list[int]:
     if any(
         re.fullmatch(r"-?\d?[.,]\d+|\d+( +[\d.]+)+", cell) for j in ends for cell in edges.column(j)[:999]
     ):
-        raise edges.which("two columns of nodes, as one holds fractions or several numbers", option)
+        raise edges.which(f"{option}, as one of the likeliest holds fractions or several numbers")
     return ends
 
 

@@ -1,28 +1,29 @@
-"""What stands around a table's data: titles, the header, a row of units and a row of totals."""
+"""What stands around a table's data: titles, the header, a row of units and rows of totals."""
 
 import re
 from statistics import mode
 
 from subdiv.readers.source import MAX_CELLS
 from subdiv.readers.table import ITEM, LABEL, SOURCE, TARGET, Table
-from subdiv.readers.totals import drop_total
+from subdiv.readers.totals import drop_totals
 from subdiv.readers.values import Cells, has_number, is_missing, keyword, looks_numeric, mostly_numeric
 
 # A row that begins with one of these holds names, even if they are numbers, as in a matrix of census tracts.
 _CORNERS = "", "site", "set", "id", "name"
 
 
-def find_header(table: Table, *wanted: object, ragged: bool = False) -> Table:
+def find_header(table: Table, *wanted: object, ragged: bool = False, words: bool = False) -> Table:
     """Leave only the data in the table's rows, and give it its `names` and `width`.
 
-    `wanted` are columns that the caller asked for. With `ragged`, rows may differ in length.
+    `wanted` are columns that the caller asked for. With `ragged`, rows may differ in length. With `words`,
+    labels may be any words, as in a graph of synonyms, so only the last row can be a total.
     """
     rows = table.rows
     body = rows[min(len(rows), 200) // 2 : 200]
     table.width = mode(map(len, body))
     numeric = {j for j in range(table.width) if mostly_numeric([row[j] for row in body if j < len(row)])}
-    asked = [keyword(name) for name in (*wanted, *(table.columns or ())) if isinstance(name, str)]
-    known = {*LABEL, *ITEM, *SOURCE, *TARGET, *asked}
+    asked = {keyword(name) for name in (*wanted, *(table.columns or ())) if isinstance(name, str)}
+    known = LABEL | ITEM | SOURCE | TARGET | asked
 
     start = _below_titles(table, numeric, known)
     header = _is_header(table, start, numeric, known) if table.header is None else table.header
@@ -39,7 +40,7 @@ def find_header(table: Table, *wanted: object, ragged: bool = False) -> Table:
         raise table.error("has a header but no rows of data.")
     if ": " in rows[-1][0] and ":" not in rows[0][0] and _follows_gap(table, -1):
         raise table.row_error("could be a note or a row. Put '# ' before it, or close the gap.", -1)
-    drop_total(table)
+    drop_totals(table, words)
     return table if ragged else check_widths(table)
 
 

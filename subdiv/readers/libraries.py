@@ -8,7 +8,8 @@ from typing import Any
 
 import networkx as nx
 
-from subdiv.readers.source import MAX_BYTES, MAX_CELLS, MAX_LINES, MAX_NODES, Source, normalise, quote
+from subdiv.planning.distances import Pairs
+from subdiv.readers.source import MAX_BYTES, MAX_CELLS, MAX_LINES, MAX_NODES, Source, normalise
 from subdiv.readers.values import Cells, Stored
 
 
@@ -65,7 +66,7 @@ def read_networkx(source: Source, kind: str) -> Any:
             graph = nx.parse_graphml(text, force_multigraph=True)
         else:  # a label may begin with #, and NumPy's numbers are written as calls
             if lone := re.search(r"(?m)^[^\s#]+ *$", text):  # which NetworkX would pass over
-                raise ValueError(f"{quote(lone[0])} is not an edge")
+                raise ValueError(f"{lone[0]!r:.160} is not an edge")
             lines = re.sub(r"(?m)^# .*|np\.\w+(?=\()", "", text).split("\n")
             return nx.parse_edgelist(
                 lines, comments="#" if source.comments else None, create_using=nx.MultiDiGraph
@@ -88,14 +89,14 @@ def read_networkx(source: Source, kind: str) -> Any:
     return graph
 
 
-def read_matrix(source: Source) -> tuple[Any, bool, bool]:
-    """A Matrix Market file as a COO array, whether it is symmetric, and whether its entries have values."""
+def read_matrix(source: Source) -> tuple[Pairs, bool, bool]:
+    """A Matrix Market file's pairs, counted from 1, whether it is symmetric, and whether it has values."""
     from scipy.io import mminfo, mmread
     from scipy.sparse import coo_array
 
-    data = f"{source.text.strip()}\n".encode()
+    data = f"{source.text.strip()}\n"
     with source.library("Matrix Market", ValueError, OverflowError):
-        n, m, entries, form, field, symmetry = mminfo(io.BytesIO(data))
+        n, m, entries, form, field, symmetry = mminfo(io.StringIO(data))
     source.refuse_above(max(n, m), MAX_NODES, "rows or columns")
     source.refuse_above(entries, MAX_LINES, "entries")
     if field == "complex" or symmetry not in ("general", "symmetric") or (symmetry != "general" and n != m):
@@ -105,7 +106,7 @@ def read_matrix(source: Source) -> tuple[Any, bool, bool]:
     entry = value if form == "array" else r"\d+\s+\d+" if field == "pattern" else rf"\d+\s+\d+\s+{value}"
     for line, words in list(source.records("%"))[1:]:
         if not re.fullmatch(entry, " ".join(words)):
-            raise source.error(f"{quote(words)} is not an entry of a {field} matrix. Is it truncated?", line)
+            raise source.error(f"{words!r:.160} is not an entry of a {field} matrix. Is it truncated?", line)
     with source.library("Matrix Market", ValueError, OverflowError):
-        matrix = coo_array(mmread(io.BytesIO(data)), dtype=float)
-    return matrix, symmetry == "symmetric", field != "pattern"
+        matrix = coo_array(mmread(io.StringIO(data), spmatrix=False), dtype=float)
+    return Pairs(range(1, n + 1), range(1, m + 1), matrix), symmetry == "symmetric", field != "pattern"

@@ -7,44 +7,52 @@ from subdiv.readers.source import Source
 from subdiv.readers.values import number
 
 _TABLES = {"PUNAME": "pu.dat", "SPECNAME": "spec.dat", "PUVSPRNAME": "puvspr.dat"}
-# These name outputs, or repeat the amounts. Any other "...NAME" is a file that changes the problem.
-_HARMLESS = "SCENNAME", "BESTFIELDNAME", "RBINARYPATHNAME", "MATRIXSPORDERNAME"
-_BOUNDARIES = "BOUNDNAME", "CONNECTIONNAME"  # which count only with a BLM, formerly called CM
+_BOUNDARIES = {"BOUNDNAME", "CONNECTIONNAME"}  # which count only with a BLM, formerly called CM
+# The settings that say what the problem is. Other lines are free text, or concern Marxan's own search. The
+# four other names that it knows are those of outputs, or repeat the amounts.
+_SETTING = re.compile(
+    r"(?m)^[ \t]*((?i:BLM|CM|COSTTHRESH)(?=[ \t=]+[-+.\d])"
+    r"|(?i:INPUTDIR|(?:PU|SPEC|PUVSPR|BOUND|CONNECTION|BLOCKDEF|PENALTY|ZONES)NAME)"
+    r"|(?!SCEN|BESTFIELD|RBINARYPATH|MATRIXSPORDER)[A-Z]+NAME)[ \t=]++(?!NULL\s*$)(.*\S)"
+)
 
 
 def find_tables(path: Path, ignored: set[str]) -> list[Path]:
-    """The files of the units, features and amounts. `ignored` holds names of settings, in capitals."""
+    """The files of the units, features and amounts. `ignored` holds names of settings, in small letters."""
     if path.is_dir():
-        found = sorted(filter(_holds_settings, path.iterdir()))
-        default = _find(path, "input.dat")
-        if found[1:] and not default.exists():
-            raise ValueError(f"{path} has the scenarios {[x.name for x in found]}. Give the path of one.")
-        path = found[0] if len(found) == 1 else default
+        path = _scenario(path)
     elif not _holds_settings(path) and path.stat():
         raise ValueError(f"{path} is not Marxan's input.dat. Give that file, or the project's folder.")
-
-    settings, lines = {}, {}
-    for line, text in enumerate(Source(path).text.split("\n") if path.exists() else (), 1):
-        match = re.match(r"\s*(\w+)[\s=]+(.*\S)", text)
-        if match and (key := match[1].upper()) not in ignored and match[2] != "NULL":
-            settings[key], lines[key] = match[2], line
-
-    def refuse(key: str, cause: str) -> ValueError:
-        hint = f"To go on without it, pass ignore={[key]}."
-        return Source(path).error(f"{key} {settings[key]} {cause}. {hint}", lines[key])
-
-    folder = _find(path.parent, settings.get("INPUTDIR", "input"))
-    if not folder.is_dir():
-        if "INPUTDIR" in settings:
-            raise refuse("INPUTDIR", "is not a folder here")
-        folder = path.parent
-    has_boundaries = settings.keys() & _BOUNDARIES or _find(folder, "bound.dat").exists()
+    settings, folder = _read(path, ignored)
     for key, value in settings.items():
-        is_file = key.endswith("NAME") and key not in (*_TABLES, *_HARMLESS, *_BOUNDARIES)
-        is_penalty = key == "COSTTHRESH" or (key in ("BLM", "CM") and has_boundaries)
-        if is_file or (is_penalty and number(value.split()[0], ".") != 0):
-            raise refuse(key, "changes the problem, and is not modelled")
+        is_file = key.endswith("NAME") and key not in (*_TABLES, *_BOUNDARIES)
+        is_penalty = key == "COSTTHRESH" or (key in ("BLM", "CM") and settings.keys() & _BOUNDARIES)
+        is_lost = key == "INPUTDIR" and not folder.is_dir()
+        if is_lost or is_file or (is_penalty and number(value.split()[0], ".") != 0):
+            cause = "is not a folder here" if is_lost else "changes the problem, and is not modelled"
+            source = Source(path)
+            line = re.split(rf"(?im)^[ \t]*{key}\b", source.text)[0].count("\n") + 1
+            raise source.error(f"{key} {value} {cause}. To go on without it, pass ignore={[key]}.", line)
+    folder = folder if folder.is_dir() else path.parent
     return [_find(folder, settings.get(key, name)) for key, name in _TABLES.items()]
+
+
+def _scenario(folder: Path) -> Path:
+    """The input.dat of a folder. It may be the one above that leads to this folder, or may not exist."""
+    default, above = _find(folder, "input.dat"), _find(folder / "..", "input.dat")
+    found = sorted(filter(_holds_settings, folder.iterdir()))
+    if found[1:] and not default.exists():
+        raise ValueError(f"{folder} has the scenarios {[x.name for x in found]}. Give the path of one.")
+    if not found and _read(above, set())[1].resolve() == folder.resolve():
+        return above
+    return found[0] if len(found) == 1 else default
+
+
+def _read(path: Path, ignored: set[str]) -> tuple[dict[str, str], Path]:
+    """The settings, and the folder of the tables."""
+    lines = _SETTING.findall(Source(path).text) if path.exists() else ()
+    settings = {key.upper(): value for key, value in lines if key.lower() not in ignored}
+    return settings, _find(path.parent, settings.get("INPUTDIR", "input"))
 
 
 def _holds_settings(path: Path) -> bool:

@@ -1,22 +1,34 @@
 """`read_similarity` and `read_distances`: a number for each element and item, as a matrix or a long table."""
 
 import math
-import re
 from typing import Any
 
 import numpy as np
-from pandas import DataFrame, Series
+from pandas import DataFrame
 
+from subdiv._checks import choice
+from subdiv.planning.distances import Pairs, completed, listed
 from subdiv.readers.formats import split_konect
 from subdiv.readers.header import find_header
 from subdiv.readers.libraries import read_matrix
-from subdiv.readers.source import MAX_CELLS, FilePath, choice, quote
-from subdiv.readers.table import AMOUNT, COST, DISTANCE, ELEMENT, ITEM, LABEL, NOTE, Table
-from subdiv.readers.totals import refuse_totals
-from subdiv.readers.values import has_number, to_labels
+from subdiv.readers.source import MAX_CELLS, FilePath
+from subdiv.readers.table import (
+    AMOUNT,
+    COST,
+    DISTANCE,
+    ELEMENT,
+    ITEM,
+    LABEL,
+    NOTE,
+    QUANTITY,
+    SOURCE,
+    TARGET,
+    Table,
+)
+from subdiv.readers.totals import is_total, refuse_sums
+from subdiv.readers.values import as_labels, has_number
 
-# A header with both of these holds coordinates.
-_AXES = r"(?im)^(\w+_)?(lat|latitude|y) ?(coord|loc)?$", r"(?im)^(\w+_)?(lon|long|longitude|x) ?(coord|loc)?$"
+_COLUMNS = "columns=(site, client, number)"
 
 
 def read_similarity(path: FilePath, *, layout: str | None = None, **options: Any) -> DataFrame:
@@ -40,16 +52,15 @@ def read_similarity(path: FilePath, *, layout: str | None = None, **options: Any
     table = Table(path, **options)
     kind = table.recognise("konect", "matrix-market")
     if kind == "matrix-market":
-        matrix = read_matrix(table)[0]
-        table.refuse_above(math.prod(matrix.shape), MAX_CELLS, "cells")
-        if matrix.min() < 0:
-            raise table.error(f"has the similarity {matrix.min():g}, and each must be at least 0.")
-        return DataFrame(matrix.toarray(), *(range(1, size + 1) for size in matrix.shape))
+        pairs = read_matrix(table)[0]
+        if pairs.numbers.min() < 0:
+            raise table.error("has a negative similarity, and each must be at least 0.")
+        return _frame(table, pairs, 0)
     if kind == "konect":
         split_konect(table)
     else:
         find_header(table.split())
-    frame = _read(table, layout, "similarity", AMOUNT, gap=None)
+    frame = _frame(table, _read(table, layout, AMOUNT, None), 0)
     is_distance = table.named(COST | DISTANCE) and not table.named(AMOUNT)
     if not (layout or table.chosen(3)[2:]) and (
         is_distance or (len(frame) > 2 and np.array_equal(frame == 0, np.eye(len(frame))))
@@ -85,111 +96,81 @@ def read_distances(
     Raises:
         ValueError: If the file is malformed, or could mean two things.
     """
-    choice("gaps", gaps, "mirror", "unreachable")
     table = Table(path, **options)
     table.recognise()
-    frame = _read(find_header(table.split()), layout, "distance", DISTANCE, gap=math.inf)
-    sites, clients = ({str(label).casefold() for label in axis} for axis in frame.axes)
-    if sites == clients and math.inf in frame.to_numpy():  # a gap between "Mill" and "MILL" may be none
-        table.check_labels(map(str, [*frame.index, *frame.columns]))
-    shared = frame.index.intersection(frame.columns)
-    if gaps == "mirror" or (not gaps and 2 * len(shared) >= max(frame.shape)):
-        frame = _both_ways(table, frame, mirror=bool(gaps))
-        shared = frame.index.intersection(frame.columns)
-    own = {frame.at[place, place] for place in shared}
-    # Sites and clients that are numbered apart share labels by chance. Other own distances than 0 show that.
-    if math.inf in own and own <= {0, math.inf}:
-        if isinstance(shared[0], str) or frame.shape == (len(shared), len(shared)):
-            for place in shared:
-                frame.at[place, place] = 0
-        elif not gaps and 0 not in own:
-            raise table.error(
-                f"{quote(list(shared))} are both sites and clients, and have no distance from themselves. "
-                "List it as 0 if they are the same places, and otherwise pass gaps='unreachable'."
-            )
+    pairs = _read(find_header(table.split()), layout, DISTANCE, math.inf)
+    return _frame(table, completed(pairs, gaps, table.error), math.inf)
+
+
+def _frame(table: Table, pairs: Pairs, gap: float) -> DataFrame:
+    table.refuse_above(math.prod(pairs.numbers.shape), MAX_CELLS, "cells")
+    frame = DataFrame(pairs.dense(gap), pairs.sites, pairs.clients)
+    refuse_sums(table, frame)
+    refuse_sums(table, frame.T)
     return frame
 
 
-def _both_ways(table: Table, frame: DataFrame, mirror: bool) -> DataFrame:
-    """Complete a triangle of distances, or without `mirror` refuse one. Its other half may hold zeros."""
-    places = frame.index.union(frame.columns, sort=False)
-    square = frame.reindex(index=places, columns=places, fill_value=math.inf)
-    given = np.isfinite(square) & (square > 0)
-    if mirror:
-        return square.mask(~given & np.isfinite(square.T), square.T)
-    ways = np.triu(given.astype(int) + given.T, 1)  # in which each pair of places is given
-    if ways.max() == 1:
-        hint = "Pass gaps='mirror' if each holds both ways, or else gaps='unreachable'."
-        raise table.error(f"gives its distances one way only. {hint}")
-    return frame
-
-
-def _read(table: Table, layout: str | None, noun: str, names: set[str], gap: float | None) -> DataFrame:
+def _read(table: Table, layout: str | None, names: set[str], gap: float | None) -> Pairs:
     """A matrix or a long table of numbers, whose column may have one of these `names`."""
     choice("layout", layout, "matrix")
-    option, texts = f"columns=(site, client, {noun})", table.texts
-    is_long = table.named(names | ITEM) or (texts[1:] and not table.is_distinct(texts[0]))
-    if not table.columns and (layout or not is_long):
-        frame = _matrix(table, layout, gap, option)
-    else:
-        site, client, *given = table.chosen(3) or table.pair(ELEMENT, ITEM, option, ordered=False)
-        [value] = given or [table.only(names, [site, client], f"the {noun}", option)]
-        frame = pivot(table, site, client, value, gap)
-    for side in frame, frame.T:
-        refuse_totals(table, list(map(str, side.index)), side.to_numpy(float))
-    return frame
+    repeats = table.texts[1:] and not table.is_distinct(table.texts[0])
+    is_long = repeats or table.named(names | ITEM) or any(table.named(TARGET))  # but not in the corner, 0
+    if table.columns or (is_long and not layout):
+        return long_table(table, names, gap)
+    return _matrix(table, layout, gap)
 
 
-def pivot(table: Table, row: int, column: int, value: int, gap: float | None = None) -> DataFrame:
-    """The matrix of a long table. A pair that is not listed gets `gap`, or 0 if blanks are not allowed."""
-    rows, columns = table.labels(row), table.labels(column)
-    index, names = to_labels(rows), to_labels(columns)
-    table.refuse_above(len(index) * len(names), MAX_CELLS, "cells")
-    entries = table.by_key(list(zip(rows, columns, strict=True)), table.numbers(value, gap=gap))
-    frame = Series(entries).unstack(fill_value=gap or 0).loc[[*index], [*names]]
-    return frame.rename(index=index, columns=names)
+def long_table(table: Table, names: set[str], gap: float | None) -> Pairs:
+    """A row for each pair. Unless a column is named as a site or a client, the ways start at the sites."""
+    roles = (ELEMENT, ITEM) if table.named(ELEMENT | ITEM) else (SOURCE, TARGET)
+    site, client, *given = table.chosen(3) or table.pair(*roles, _COLUMNS, ordered=False)
+    [value] = given or [table.only(names, [site, client], _COLUMNS)]
+    sites, clients = (as_labels(table.labels(j)) for j in (site, client))
+    entries = table.by_key([*zip(sites, clients, strict=True)], table.numbers(value, gap=gap))
+    return Pairs.of(sites, clients, entries).finite()
 
 
-def _matrix(table: Table, layout: str | None, gap: float | None, option: str) -> DataFrame:
+def _matrix(table: Table, layout: str | None, gap: float | None) -> Pairs:
     names = table.names
-    if not layout and all(re.search(axis, "\n".join(names)) for axis in _AXES):
-        hint = "Read those with read_table. If these are items, pass layout='matrix'."
-        raise table.error(f"{quote(names)} names coordinates. {hint}")
-    label = [0] if names and (not names[0] or 0 in table.named(LABEL)) else table.texts[:1]
+    if not layout and (others := [names[j] for j in table.coordinates() + table.named(QUANTITY)]):
+        raise table.error(
+            f"the columns {others!r:.160} seem to hold coordinates or other facts, which are for read_table. "
+            "Delete them or call them 'note', or pass layout='matrix' if they are clients."
+        )
+    counts = as_labels(names or table.rows[0]) in ([*range(k, table.width + k)] for k in (0, 1))
+    if counts and table.header is None:
+        hint = "Pass header=True if so, or header=False if they are values."
+        raise table.row_error(f"could be the numbers of the columns, as pandas writes them. {hint}")
+    label = 0 if names and (not names[0] or 0 in table.named(LABEL)) else min(table.texts, default=None)
     # Whole numbers in the first column may be labels, unless the header names a square matrix.
     is_numbered = (
-        not label and table.holds_integers(0) and not (names and 3 != table.width == len(table.rows))
+        label is None and table.holds_integers(0) and not (names and 3 != table.width == len(table.rows))
     )
-    if table.header is None and not layout and (is_numbered or (label and not names)):
+    if table.header is None and not layout and (is_numbered or (label is not None and not names)):
         raise table.row_error(
             "could hold names or values. Pass header=True if the first row and column hold names, "
-            f"layout='matrix' if every number is a value, or {option} for a long table."
+            f"layout='matrix' if every number is a value, or {_COLUMNS} for a long table."
         )
-    label = [0] if is_numbered and table.header else label
-    elements, items = matrix_labels(table, label)
-    # Under an unknown corner, such as "origin", the other names may be those of a long table's columns.
-    is_unknown = names and label and names[label[0]] and label[0] not in table.named(LABEL)
-    if is_unknown and not (layout or has_number(list(items)) or items.keys() & elements):
-        raise table.which("the sites and clients", f"layout='matrix' if each column is a client, or {option}")
+    if is_numbered and table.header and (not counts or table.column(0) == [*names[1:]]):
+        label = 0
+    elements, items = table.labels(label, once=True), matrix_items(table, label)
+    # Under an unknown corner, such as "store", the other names may be those of a long table's columns.
+    is_unknown = names and label is not None and names[label] and label not in table.named(LABEL)
+    if is_unknown and not (layout or has_number([*items]) or items.keys() & elements):
+        raise table.which(f"layout='matrix' if each column is a client, or {_COLUMNS} for a long table")
+    if label is None and len(items) == len(elements):  # A square matrix has the same names both ways.
+        elements = [*items]
     values = np.reshape(table.numbers(*items.values(), gap=gap), (len(items), -1)).T
-    return DataFrame(values, *(list(to_labels(texts).values()) for texts in (elements, items)))
+    return listed(as_labels(elements), as_labels(items), values).finite()
 
 
-def matrix_labels(table: Table, label: list[int]) -> tuple[list[str], dict[str, int]]:
-    """A matrix's elements, from the one `label` column if it has one, and the position of each item.
-
-    Notes, and the empty ones that spreadsheets leave, are not items.
-    """
-    names = table.names
+def matrix_items(table: Table, label: int | None) -> dict[str, int]:
+    """The position of each item. Notes, totals, and the empty columns that spreadsheets leave, are none."""
+    names, others = table.names, [label, *table.named(NOTE)]
     kept = [
-        j
-        for j in range(table.width)
-        if j not in label + table.named(NOTE) and ((names and names[j]) or any(table.column(j)))
+        j for j in range(table.width) if j not in others and ((names and names[j]) or any(table.column(j)))
     ]
     items = {names[j] if names else str(k): j for k, j in enumerate(kept)}
     if "" in items or not 0 < len(items) == len(kept):
-        raise table.error(f"needs columns of values, each with its own name. Its header is {quote(names)}.")
-    if label:
-        return table.labels(label[0], once=True), items
-    # The rows of a square matrix are named like its columns.
-    return list(items if len(items) == len(table.rows) else map(str, range(len(table.rows)))), items
+        raise table.error(f"needs columns of values, each with its own name. Its header is {names!r:.160}.")
+    return {item: j for item, j in items.items() if not is_total(table, item)}

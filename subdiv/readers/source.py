@@ -9,10 +9,11 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from charset_normalizer import from_bytes
+
+from subdiv._checks import choice
 
 MAX_BYTES = 256 * 2**20
 MAX_LINES = 20_000_000
@@ -23,9 +24,13 @@ FilePath = str | os.PathLike[str]
 
 # charset_normalizer rates prose, and on a short table it can prefer a garbled reading to a sound one. Given
 # one character to rate, it takes the first encoding that fits: a byte order mark's, UTF-8, or Windows-1252.
-_decode = partial(
-    from_bytes, cp_isolation=["utf_8", "utf_16", "utf_32", "cp1252"], steps=1, chunk_size=1, threshold=99
-)
+_DECODING: dict = {
+    "cp_isolation": ["utf_8", "utf_16", "utf_32", "cp1252"],
+    "steps": 1,
+    "chunk_size": 1,
+    "threshold": 99,
+    "preemptive_behaviour": False,  # A cell such as "coding: cp1252" is data.
+}
 
 # How a format announces itself near the start of a file.
 _SIGNATURES = {
@@ -58,9 +63,8 @@ class Source:
     totals: bool | None = None
 
     def __post_init__(self) -> None:
-        for name in "header", "comments", "lookalikes":
+        for name in "header", "comments", "lookalikes", "totals":
             choice(name, getattr(self, name), True, False)
-        choice("totals", self.totals, False)
         choice("decimal", self.decimal, ".", ",")
         if len(self.separator or " ") != 1:
             raise ValueError(f"separator must be one character, such as ';', not {self.separator!r}.")
@@ -76,7 +80,7 @@ class Source:
         if self.sheet is not None:
             raise self.error("is not a workbook, so it has no sheets. Leave out sheet=.")
         with self.library("text in that encoding=", UnicodeError, LookupError):
-            found = data.decode(self.encoding) if self.encoding else _decode(data).best()
+            found = data.decode(self.encoding) if self.encoding else from_bytes(data, **_DECODING).best()
         if found is None or "\0" in (text := str(found)):
             raise self.error(
                 "holds a NUL byte, or is not text in UTF-8, Windows-1252, "
@@ -126,18 +130,6 @@ class Source:
             yield
         except faults as fault:
             raise self.error(f"cannot be read as {what} ({fault}). Is it truncated or damaged?") from None
-
-
-def choice(name: str, value: object, *allowed: object) -> None:
-    """Refuse an option that is neither None nor allowed."""
-    if value is not None and value not in allowed:
-        raise ValueError(f"{name} must be one of {allowed}, not {value!r}.")
-
-
-def quote(text: object) -> str:
-    """Show a piece of a user's file in a message, shortened if need be."""
-    shown = repr(text)
-    return shown if len(shown) <= 160 else f"{shown[:157]}..."
 
 
 def normalise(text: str) -> str:

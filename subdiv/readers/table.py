@@ -7,17 +7,17 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import Any, Self
 
+from subdiv.planning.axes import coordinate_columns, degree_columns
 from subdiv.readers.cells import find_separator, numbered_rows
-from subdiv.readers.source import Source, quote
+from subdiv.readers.source import Source
 from subdiv.readers.values import (
     Cells,
     has_number,
     is_code,
     is_integer,
+    is_mark,
     is_missing,
-    is_no,
     is_plain,
-    is_yes,
     keyword,
     mostly_numeric,
     number,
@@ -26,30 +26,31 @@ from subdiv.readers.values import (
 # The column names that the manual promises to understand. Any other name needs `columns=`.
 ELEMENT = {"site", "set", "element", "facility", "sensor", "station", "pu"}
 ITEM = {"item", "items", "covers", "client", "district", "species"}
-SOURCE, TARGET = {"source", "from", "src"}, {"target", "to", "dst"}
+SOURCE = {"source", "from", "src", "origin", "originname", "input"}
+TARGET = {"target", "to", "dst", "destination", "destinationname"}
 LABEL = ELEMENT | {"id", "name", "label", "node"}
 AMOUNT = {"amount", "weight", "count", "similarity", "score"}
 COST = {"cost", "price", "fee"}
 DISTANCE = {"distance", "dist", "km", "metres", "meters", "miles", "time", "minutes"}
-NOTE = {"note", "notes", "remark", "remarks", "comment", "comments"}
+NOTE = {"note", "notes", "remark", "remarks", "comment", "comments", "message", "description"}
 PROBABILITY = {"p", "prob", "probability"}
+QUANTITY = AMOUNT | COST | {"people", "population", "residents", "demand", "capacity"}
 
 
 class Table(Source):
     """A file as the rows that hold something, with their line numbers. Without a header it has no `names`."""
 
+    names: Cells = ()
+    width = 2
+
     def __post_init__(self) -> None:
         super().__post_init__()
         self.rows: list[Cells] = []
         self.lines: list[int] = []
-        self.names: Cells = ()
-        self.width = 2
-        self.has_points = True  # whether 1.250 is a fraction, or could as well be 1250
 
     def split(self, ragged: bool = False) -> Self:
         """Read the rows. `ragged` rows may be single cells."""
         self.separator = "" if self.workbook else self.separator or find_separator(self, ragged)
-        self.has_points = self.separator == ","
         rows, comments = numbered_rows(self)
         for line, cells in rows:
             if any(cells) and line not in comments:
@@ -57,7 +58,7 @@ class Table(Source):
         for line, cells in comments.items():
             if self.comments is None and self._could_be_row(cells, line):
                 hint = "Pass comments=True to skip such lines, or comments=False to read them."
-                raise self.error(f"{quote(cells)} could be a comment or a row. {hint}", line)
+                raise self.error(f"{cells!r:.160} could be a comment or a row. {hint}", line)
         if not self.rows:
             raise self.error(
                 "is empty, or has only comments. If rows begin with # or %, pass comments=False."
@@ -71,8 +72,9 @@ class Table(Source):
             return any(rest)
         if self.separator == " " or not self.rows:  # where a label with a space would be quoted
             return False
-        is_among_words = line > self.lines[0] and not has_number(self.rows[-1][1:])
-        return has_number(rest) or (is_among_words and any(rest))
+        # Above the table, prose has a space after its comma, and a header has a known name.
+        is_odd = line > self.lines[0] or any(x[:1] != " " and keyword(x) not in ITEM | TARGET for x in rest)
+        return has_number(rest) or (any(rest) and is_odd and not has_number(self.rows[-1][1:]))
 
     def add(self, line: int, cells: Cells) -> None:
         self.rows.append(cells)
@@ -83,19 +85,20 @@ class Table(Source):
 
     def row_error(self, cause: str, i: int = 0) -> ValueError:
         """An error that shows row i and then the cause."""
-        return self.error(f"{quote(self.rows[i])} {cause}", self.lines[i])
+        return self.error(f"{self.rows[i]!r:.160} {cause}", self.lines[i])
 
     def line_of(self, cell: str) -> int:
         """The first line that holds this cell, or 0."""
         return next((line for line, row in zip(self.lines, self.rows, strict=True) if cell in row), 0)
 
-    def which(self, what: str, option: str) -> ValueError:
-        contents = f"Its columns are {quote(self.names)}" if self.names else "It has no header"
-        return self.error(
-            f"cannot tell where to find {what}. {contents}. Pass {option}, by name or position."
-        )
+    def which(self, option: str) -> ValueError:
+        contents = f"Its columns are {self.names!r:.160}" if self.names else "It has no header"
+        return self.error(f"does not show which columns to read. {contents}. Pass {option}.")
 
-    def column(self, j: int) -> list[str]:
+    def column(self, j: int | None) -> list[str]:
+        """The cells of a column, or without one the rows' numbers."""
+        if j is None:
+            return list(map(str, range(len(self.rows))))
         return [row[j] if j < len(row) else "" for row in self.rows]
 
     @cached_property
@@ -108,18 +111,22 @@ class Table(Source):
         """The columns of words, or of codes such as 01067, rather than of numbers or of yes and no."""
 
         def holds_text(cells: Cells) -> bool:
-            words = (cell for cell in cells if not (is_missing(cell) or is_yes(cell) or is_no(cell)))
+            words = (cell for cell in cells if not (is_missing(cell) or is_mark(cell)))
             return any(map(is_code, {*cells})) or (
                 not mostly_numeric(cells) and 2 * len([*words]) >= len({*cells})
             )
 
         return [j for j in range(self.width) if holds_text(self.column(j))]
 
-    def holds_integers(self, j: int) -> bool:
-        return all(map(is_integer, {*self.column(j)}))
+    def coordinates(self) -> list[int]:
+        return coordinate_columns(self.names)
 
-    def is_distinct(self, j: int) -> bool:
-        return len({*self.column(j)}) == len(self.rows)
+    def holds_integers(self, j: int) -> bool:
+        return all(map(is_integer, self.column(j)))
+
+    def is_distinct(self, j: int | None) -> bool:
+        """Whether each row has a cell of its own, and none is blank."""
+        return len({*self.column(j)} - {""}) == len(self.rows)
 
     def named(self, names: Collection[str]) -> list[int]:
         return [j for j, name in enumerate(self.names) if keyword(name) in names]
@@ -130,7 +137,7 @@ class Table(Source):
             return int(column)
         found = [j for j, name in enumerate(self.names) if name.casefold() == str(column).casefold()]
         if len(found) != 1:
-            raise self.error(f"has no column {column!r}, or has two. Its columns are {quote(self.names)}.")
+            raise self.error(f"has no column {column!r}, or has two. Its columns are {self.names!r:.160}.")
         return found[0]
 
     def chosen(self, most: int = 2) -> list[int]:
@@ -140,22 +147,22 @@ class Table(Source):
             raise ValueError(f"columns must be {most} different names or positions, not {self.columns!r}.")
         return found
 
-    def label_column(self) -> int:
-        """The first column if it holds words or is named as labels are, or else another without repeats."""
-        named = self.named(LABEL)
-        distinct = list(filter(self.is_distinct, named or self.texts))
-        if 0 in named + self.texts or (not distinct and self.holds_integers(0)):
-            return 0
-        if not distinct or (distinct[1:] and not named):
-            raise self.which("the labels", "label= to read_table, or columns= to any reader")
-        return distinct[0]
+    def label_column(self) -> int | None:
+        """The first column that could hold the labels and has no repeats, or else the first that could.
 
-    def only(self, names: Collection[str], taken: Collection[int], what: str, option: str) -> int:
+        Words further right stand in only if neither the first column nor a column's name says what rows are.
+        """
+        found = [0] if 0 in self.texts else []
+        found = found + self.named(LABEL) or sorted({*self.texts} - {*self.named(NOTE)})
+        if self.holds_integers(0) and 0 not in self.coordinates() + self.named(QUANTITY):
+            found.append(0)
+        return max(found, key=self.is_distinct, default=None)
+
+    def only(self, names: Collection[str], taken: Collection[int | None], option: str) -> int:
         """The column that has one of these names, or else the only one that is not taken or a note."""
-        left = {*self.used} - {*taken, *self.named(NOTE)}
-        found = {*self.named(names)} - {*taken} or left
+        found = {*self.named(names)} - {*taken} or {*self.used} - {*taken, *self.named(NOTE)}
         if len(found) != 1:
-            raise self.which(what, option)
+            raise self.which(option)
         return found.pop()
 
     def pair(self, firsts: set[str], seconds: set[str], option: str, ordered: bool = True) -> list[int]:
@@ -171,16 +178,15 @@ class Table(Source):
         if self.texts == keys[:2] or not (self.names or self.texts):
             keys = keys[:2]
         if len(keys) != 2 or (self.names and not (ordered or {*first, *second} & {*keys})):
-            raise self.which("the two labels of a pair", option)
+            raise self.which(option)
         return keys[::-1] if first == keys[1:] or second == keys[:1] else keys
 
-    def labels(self, j: int, once: bool = False) -> list[str]:
+    def labels(self, j: int | None, once: bool = False) -> list[str]:
         """A column's cells, checked as labels. With `once`, none may be repeated."""
         cells = self.column(j)
         self.check_labels(cells)
         if once:
-            hint = "If another column holds the labels, pass label= to read_table, or columns= to any reader."
-            self.by_key(cells, self.lines, f"repeats the label of line {{}}. {hint}")
+            self.by_key(cells, self.lines, "repeats the label of line {}. Give each row a label of its own.")
         return cells
 
     def by_key(
@@ -203,7 +209,7 @@ class Table(Source):
                 raise self.error(cause, self.line_of(cell))
             if spellings.setdefault(key, cell) != cell and not self.lookalikes:
                 raise self.error(
-                    f"has {quote(cell)}, which looks like {quote(spellings[key])}. "
+                    f"has {cell!r:.160}, which looks like {spellings[key]!r:.160}. "
                     "Spell them alike, or pass lookalikes=True if they are two.",
                     self.line_of(cell),
                 )
@@ -220,18 +226,22 @@ class Table(Source):
 
         def refuse(cell: str, cause: str) -> ValueError:
             k, i = divmod(every.index(cell), len(self.rows))
-            where = quote(self.names[columns[k]] if self.names else columns[k])
-            return self.row_error(f"has {quote(cell) if cell else 'nothing'} in column {where}, {cause}", i)
+            where = self.names[columns[k]] if self.names else columns[k]
+            what = repr(cell) if cell else "nothing"
+            return self.row_error(f"has {what:.160} in column {where!r}, {cause}", i)
 
-        marks = self.decimal or ("." if self.has_points and all(map(is_plain, cells)) else ".,")
+        # Between commas, and in the formats that have no separator, 1.250 is a fraction.
+        marks = self.decimal or ("." if self.separator in (",", None) and all(map(is_plain, cells)) else ".,")
         currencies = list({sign: cell for cell in cells for sign in "$€£¥" if sign in cell}.values())
         if currencies[1:]:
-            raise refuse(currencies[1], f"which is in another currency than {quote(currencies[0])}.")
+            raise refuse(currencies[1], f"which is in another currency than {currencies[0]!r:.160}.")
         # The decimal marks that read every cell must agree. If none does, show where the best one stops.
         readings: list[list] = [[number(cell, mark) for cell in cells] for mark in marks]
         if not (whole := [reading for reading in readings if None not in reading]):
             cell = cells[max(reading.index(None) for reading in readings)]
             raise refuse(cell, f"which is not a number with the decimal mark of the others. {hint}")
+        if whole[1:] and columns[0] in degree_columns(self.names):  # No latitude is 52,231.
+            whole = [reading for reading in whole if all(abs(x) <= 360 for x in reading)] or whole
         values = dict(zip(cells, whole[0], strict=True))
         for (cell, point), comma in zip(values.items(), whole[-1], strict=True):
             if point != comma:

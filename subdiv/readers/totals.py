@@ -1,63 +1,62 @@
-"""Rows and columns that only add up the others. Arithmetic tells them, in any language."""
+"""Rows and columns that only sum up the others. Their names tell them, or else an exact sum."""
 
 import re
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from pandas import DataFrame
 
-from subdiv.readers.source import quote
-from subdiv.readers.table import Table
-from subdiv.readers.values import Cells, has_number, looks_numeric, number
+from subdiv.readers.table import ITEM, LABEL, TARGET, Table
+from subdiv.readers.values import has_number, looks_numeric, number
 
-_is_total = re.compile(r"(?i)(totals?|grand total|sum):?").fullmatch
-_HINT = "Delete all totals, or pass totals=False if this is data."
-
-
-def drop_total(table: Table) -> None:
-    """A last row called "Total" is left out if it is proved to be the sum of the others."""
-    last = table.rows[-1]
-    if table.totals is not False and has_number(last) and _is_total(next(filter(None, last))):
-        columns = ([number(x, mark) or 0 for x in table.column(j)] for j in range(len(last)) for mark in ".,")
-        if not any(total and np.isclose(sum(parts), total) for *parts, total in columns):
-            raise table.row_error(f"is called a total, but is not the sum above. {_HINT}", -1)
-        table.warn(f"left out {quote(last)}, which is the total of the rows above.")
-        table.drop(-1)
+# "Total (3 sites)", "North Total" and "Mean distance" are such names. "Total Garage" is not.
+_is_summary = re.compile(
+    r"(?i)((.+ |sub-?)?totals?|sum|mean|average|avg|median|all|overall"
+    r"|(ins)?gesamt|(gesamt|zwischen)?summe|mittelwert|durchschnitt|totale|totaal|moyenne|promedio"
+    r"|razem|ogółem|średnia|итого|всего|合計|合计|总计)"
+    r"([ _](of .*|all|general|général|sites|costs?|distances?|time|km|value|score|population))?"
+    r"[.:]? ?(\(.*\))?"
+).fullmatch
 
 
-def refuse_totals(table: Table, labels: Cells, values: Sequence | np.ndarray) -> None:
-    """Refuse a first or last label whose values could be totals. `values` has a row for each label.
+def is_total(table: Table, label: str, row: int | None = None) -> bool:
+    """Whether to leave out the row or column of this name. That takes a sum, or else the caller's word."""
+    if table.totals is False or not _is_summary(label):
+        return False
+    if not (table.totals or (row is not None and _adds_up(table, row))):
+        hint = "Pass totals=True to leave out all that are so called, or totals=False if they are data."
+        raise table.error(f"{label!r:.160} could be a total or a mean. {hint}", table.line_of(label))
+    table.warn(f"left out {label!r:.160} as a total.")
+    return True
 
-    Only the caller can tell a total from data that add up by chance, as 1, 2 and 3 do.
+
+def drop_totals(table: Table, last_only: bool = False) -> None:
+    """Leave out the rows that are called totals."""
+    labels = {-1: table.rows[-1][0]}
+    if not last_only:
+        columns = map(table.column, {0, *table.texts[:1], *table.named(LABEL | ITEM | TARGET)})
+        labels = {i: cell for column in columns for i, cell in enumerate(column) if _is_summary(cell)}
+    for i in sorted(labels, reverse=True):
+        if has_number(table.rows[i]) and is_total(table, labels[i], i):
+            table.drop(i)
+
+
+def _adds_up(table: Table, i: int) -> bool:
+    columns = ([number(x, mark) or 0 for x in table.column(j)] for j in range(table.width) for mark in ".,")
+    return any(column[i] and np.isclose(sum(column), 2 * column[i]) for column in columns)
+
+
+def refuse_sums(table: Table, frame: DataFrame) -> None:
+    """Refuse a first or last row that is the exact sum of the others, unless its label is a number.
+
+    Only the caller can tell a total from data that add up by chance, as 1, 2 and 3 do. So all its numbers
+    must add up, or one must be the sum of too many terms for chance.
     """
-    if table.totals is False or len(labels) < 2:
-        return
-    rows = np.asarray(values, float)
-    for label, ordered in (labels[0], rows), (labels[-1], rows[::-1]):
-        filled = np.nan_to_num(ordered[:, np.isfinite(ordered[0])], posinf=0)  # its gaps prove nothing
-        if not looks_numeric(label) and filled[0].any() and _adds_up(filled, label):
-            raise table.error(f"{quote(label)} could be a total of the others. {_HINT}", table.line_of(label))
-
-
-def _adds_up(rows: np.ndarray, label: str) -> bool:
-    """Whether the first row sums up the others. The fewer the terms, the likelier is chance."""
-    total, others = rows[0], rows[1:]
-    terms = np.count_nonzero(others, axis=0).max()
-    if (terms > 1 or _is_total(label)) and _equal(others.sum(axis=0), total):
-        return True
-    if len(total) > 2 and np.ptp(others, axis=0).all() and _equal(others.mean(axis=0), total):
-        return True  # the margins of a pivot table
-    return terms > 4 and bool(_are_groups(rows) or _equal(others.sum(axis=0) / 2, total))  # with subtotals
-
-
-def _are_groups(rows: np.ndarray) -> bool:
-    """Whether all the rows fall into groups that each begin with their subtotal."""
-    # A group of one would prove nothing, as equal rows are common.
-    while len(ends := np.flatnonzero(_equal(rows[1:].cumsum(axis=0)[1:], rows[:1]))):
-        rows = rows[ends[0] + 3 :]
-    return not len(rows)
-
-
-def _equal(sums: np.ndarray, total: np.ndarray) -> Any:
-    """For each row of sums, whether it is the total, which may have been rounded."""
-    return np.isclose(sums, total, rtol=0.002, atol=0).all(axis=-1)
+    rows = np.ma.masked_invalid(frame.select_dtypes("number").to_numpy(float))
+    terms = (rows != 0).sum(axis=0) - 1
+    for i in 0, -1:
+        is_sum = abs(rows.sum(axis=0) - 2 * rows[i]) <= 1e-9 * abs(rows[i])
+        fewest = 2 if is_sum.all() else max(3, len(terms), len(rows) / 2)
+        label = str(frame.index[i])
+        if (is_sum & (terms >= fewest)).any() and not looks_numeric(label) and table.totals is not False:
+            hint = "Delete it, or pass totals=False if it is data."
+            raise table.error(f"{label!r:.160} could be a total of the others. {hint}", table.line_of(label))

@@ -1,7 +1,7 @@
 """What a cell holds: a number, read strictly, or a label, kept as written."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 
 Label = int | str
 Cells = Sequence[str]
@@ -14,6 +14,11 @@ is_integer = re.compile(r"0|-?[1-9][0-9]{0,99}").fullmatch
 is_code = re.compile(r"0\d++(\.\d++)?|\d{20,}").fullmatch  # a postcode or a census tract
 is_yes = re.compile(r"(?i)1([.,]0+)?(e\+00)?|x|true|yes|✓").fullmatch
 is_no = re.compile(r"(?i)0([.,]0+)?(e\+00)?|-|false|no").fullmatch
+
+
+def is_mark(cell: str) -> bool:
+    return bool(is_yes(cell) or is_no(cell) or not cell)
+
 
 # D stands for the decimal mark, and T for the other one, which may group thousands.
 _SPELLING = r"[+-]?(([1-9]\d{0,2}([T ']\d{3})+|\d++)([D]\d*+)?|[D]\d++)([eE][+-]?\d++)?"
@@ -48,17 +53,20 @@ def mostly_numeric(cells: Cells) -> bool:
     return 2 * sum(1 for cell in sample if looks_numeric(cell)) >= len(sample) > 0
 
 
-def to_labels(texts: Iterable[str]) -> dict[str, Label]:
-    """Map each distinct text, in order, to its label: an int if all are plain integers, else itself."""
-    distinct = dict.fromkeys(texts)
-    kind = int if all(map(is_integer, distinct)) else str
-    return {text: kind(text) for text in distinct}
+def as_labels(texts: Collection[str]) -> list[Label]:
+    """The texts as ints if all are plain integers, and otherwise as they are."""
+    return list(map(int if all(map(is_integer, texts)) else str, texts))
 
 
 def keyword(name: str) -> str:
-    """A column's name without its letter case, its unit in brackets and a final "id".
+    """A column's name without its letter case, its unit, a prefix such as "ST: " and a final "id".
 
-    >>> keyword("Cost (EUR)"), keyword("FromNodeId"), keyword("site_id"), keyword("ID")
-    ('cost', 'from', 'site', 'id')
+    >>> keyword("Cost (EUR)"), keyword("dist_km"), keyword("FromNodeId"), keyword("site_id"), keyword("ID")
+    ('cost', 'dist', 'from', 'site', 'id')
     """
-    return re.sub(r"(?<=..)[ _]?(node)?id$|\s*[(\[].*", "", name[:200].casefold())
+    return re.sub(
+        r"^\w+ ?\w*: |\s*[(\[].*"
+        r"|(?<=.[^:])(?<!: )([ _]?(node)?id|[ _](eur|usd|gbp|chf|pln|[€$£]|k?m|mi|min))$",
+        "",
+        name[:200].casefold(),
+    )

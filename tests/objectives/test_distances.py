@@ -116,3 +116,53 @@ def test_a_distance_needs_distances_and_one_limit():
         FacilityLocation([[1]]).value_at(total=1)
     with pytest.raises(TypeError, match="one of total and mean"):
         FacilityLocation.from_distances([[1]]).value_at(total=1, mean=1)
+
+
+ROADS = np.array([[0, 5, 70], [5, 0, 30], [70, 30, 0]], float)
+PLACES = pd.DataFrame(ROADS, list("ABC"), list("ABC"))
+
+
+@pytest.mark.parametrize(
+    ("distances", "two"),
+    [
+        (sparse.csr_array(ROADS), {1, 2}),
+        (np.where(ROADS, ROADS, np.nan), {1, 2}),
+        (PLACES.where(PLACES > 0), {"B", "C"}),
+        (PLACES.where(PLACES > 0).iloc[1:, ::-1].assign(A=[5, 70]), {"B", "C"}),
+    ],
+)
+def test_a_place_serves_itself(distances, two):
+    gaps = None if distances.shape == (3, 3) else "unreachable"
+    assert FacilityLocation.from_distances(distances, gaps=gaps).total_distance(two) == 5
+    assert Coverage.from_distances(distances, radius=1, gaps=gaps)(two) == 2
+
+
+@pytest.mark.parametrize(
+    "triangle",
+    [np.triu(ROADS), np.tril(ROADS), sparse.triu(ROADS), np.where(np.triu(ROADS), ROADS, np.nan)],
+    ids=["upper", "lower", "sparse", "NaN"],
+)
+def test_a_triangle_is_refused_and_its_advice_gives_the_distances(triangle):
+    with pytest.raises(ValueError, match="gaps='mirror'"):
+        FacilityLocation.from_distances(triangle)
+    f = FacilityLocation.from_distances(triangle, gaps="mirror")
+    assert [f.total_distance({site}) for site in range(3)] == ROADS.sum(axis=1).tolist()
+
+
+def test_numbers_that_may_or_may_not_be_the_same_places_are_asked_about():
+    near = sparse.csr_array([[0, 5, 0], [5, 0, 0], [0, 30, 0]], dtype=float)
+    with pytest.raises(ValueError, match=r"setdiag\(0\).*gaps='unreachable'"):
+        Coverage.from_distances(near, radius=10)
+    assert Coverage.from_distances(near, radius=10, gaps="unreachable")({0}) == 1
+    near.setdiag(0)
+    assert Coverage.from_distances(near, radius=10)({0}) == 2
+    assert Coverage.from_distances(sparse.csr_array([[4, 5], [5, 0]]), radius=10)({1}) == 1
+
+
+def test_a_penalty_fills_the_gaps_as_the_error_says():
+    distances = pd.DataFrame([[2, np.inf, np.inf], [np.inf, 3, 9]], ["a", "b"], ["u", "v", "w"])
+    with pytest.raises(ValueError, match=r"distances\.where\(distances < np\.inf, penalties, axis=1\)"):
+        best_solution(FacilityLocation.from_distances(distances), budget=1)
+    penalties = pd.Series({"w": 10, "v": 20, "u": 50})
+    f = FacilityLocation.from_distances(distances.where(distances < np.inf, penalties, axis=1))
+    assert f.total_distance(best_solution(f, budget=1).elements) == 2 + 20 + 10

@@ -291,7 +291,9 @@ def test_a_bad_coordinate_names_its_row(latitude, message):
         ([1, 2], None, "a row of coordinates"),
         (frame(lat=1, Latitude=2, lon=3), None, "keep one"),
         (frame(east=3, north=4, pop_x=500, pop_y=1200), None, "do not say where"),
-        (frame(acc_lat=3, acc_long=4), None, "do not say where"),
+        (frame(acc_lat=3, acc_long=4), None, "seem to hold degrees"),
+        (frame(stop_lat=3, stop_lon=4), "euclidean", "pass metric='haversine'"),
+        (frame(**{"x (km)": 3, "y (m)": 4}), None, "in km and in m"),
         (frame(x=3, y=4, heart=12), "euclidean", r"\['x', 'y'\] alone, or by \['heart'\] too"),
         (frame(lat=3, lon=4, income=12), "cosine", "alone, or by"),
         (frame(x=555_776, y=6_651_832), None, "seems to be in degrees"),
@@ -309,3 +311,35 @@ def test_bad_points_are_refused(sites, metric, message):
 def test_too_many_distances_are_refused_before_the_work():
     with pytest.raises(ValueError, match="neighbours="):
         FacilityLocation.from_points(np.zeros((10**6, 1)))
+
+
+def test_coordinates_in_two_units_are_refused():
+    km, m = frame(**{"x (km)": 1, "y (km)": 1}), frame(**{"x (m)": 1000, "y (m)": 1000})
+    with pytest.raises(ValueError, match="in km and in m"):
+        distance(km, m, None)
+    assert distance(m, frame(**{"X [metres]": 1003, "Y [metres]": 1004}), None) == 5
+
+
+def test_a_letter_whose_brackets_name_something_else_is_no_axis():
+    site, client = (frame(x=x, y=y, **{"Z (income)": z}) for x, y, z in [(0, 0, 900), (3, 4, 20)])
+    assert distance(site, client, None) == 5
+
+
+def test_degrees_under_longer_names_are_measured_on_the_globe():
+    site, client = (frame(stop_lon=lon, zone=7, stop_lat=60) for lon in (10, 10.015))
+    assert distance(site, client, "haversine") == pytest.approx(APART)
+
+
+def test_a_geocentric_crs_is_refused_and_its_advice_gives_the_distance():
+    geopandas = pytest.importorskip("geopandas")
+    both = geopandas.GeoSeries.from_xy([10, 10.015], [60, 60], [0, 0], crs=4979).to_crs(4978)
+    with pytest.raises(ValueError, match=r"geocentric.*to_crs\(4326\)"):
+        FacilityLocation.from_points(both)
+    assert FacilityLocation.from_points(both.to_crs(4326)).total_distance({0}) == pytest.approx(APART)
+
+
+@pytest.mark.parametrize("neighbours", [None, 2])
+def test_rows_in_proportion_are_no_jensen_shannon_distance_apart(neighbours):
+    rows = np.outer(np.linspace(0.1, 9, 30), np.random.default_rng(0).random(7))
+    f = FacilityLocation.from_points(rows, metric="jensenshannon", neighbours=neighbours)
+    assert f.total_distance({0}) == 0

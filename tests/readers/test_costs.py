@@ -97,7 +97,7 @@ def test_surplus_rows_are_left_out_with_a_warning(write):
 def test_a_total_is_left_out_only_if_it_adds_up(write):
     with pytest.warns(UserWarning, match="left out .*total"):
         assert read_costs(write(ROWS + "Total,1253.5\n")) == COSTS
-    with pytest.raises(ValueError, match=r"line 4: .*is not the sum"):
+    with pytest.raises(ValueError, match=r"line 4: .*could be a total"):
         read_costs(write(ROWS + "Total,9\n"))
 
 
@@ -145,6 +145,12 @@ def test_damage_is_reported_with_file_line_and_cause(write, content, message):
         ("tract,POP2000,HOUSEHOLDS,BUS_COUNT\na,4135,1679,112\n", {"columns": (0, "POP2000")}, {"a": 4135}),
         ("site,cost\nMill,1\nMILL,2\n", {"lookalikes": True}, {"Mill": 1, "MILL": 2}),
         ("Station,6\nHall,2\n", {"header": False}, {"Station": 6, "Hall": 2}),
+        (
+            "site,cost_eur,weight\nMill,5,60\nHall,7,80\n",
+            {"columns": (0, "cost_eur")},
+            {"Mill": 5, "Hall": 7},
+        ),
+        ("site,rent,weight\nMill,5,60\nHall,7,80\n", {"columns": (0, "rent")}, {"Mill": 5, "Hall": 7}),
         ("site,rent,power\nMill,5,6\n", {"columns": ("Site", "power")}, {"Mill": 6}),
         ("Mill,5,6\nHall,7,8\n", {"columns": (0, 1)}, {"Mill": 5, "Hall": 7}),
         ("Costs, draft\n\nMill;1,5\nHall;2,5\n", {"separator": ";"}, {"Mill": 1.5, "Hall": 2.5}),
@@ -161,3 +167,18 @@ def test_an_ambiguity_names_the_option_that_settles_it(write, content, option, c
 def test_a_label_that_is_also_a_column_name_begins_no_table(write, top):
     costs = read_costs(write(f"{top}Station,6 / Hall,2"))
     assert (costs["Station"], "Mill" in costs) == (6, "Mill" in top)
+
+
+def test_a_weight_counts_if_no_other_number_could(write):
+    path = write("name,kind,lat,lon,weight / Mill,shop,52.1,21.0,4 / Hall,inn,52.2,21.1,9")
+    assert read_costs(path) == {"Mill": 4, "Hall": 9}
+    assert read_costs(write("lat,lon,people / 52.1,21.0,4 / 52.2,21.1,9")) == {0: 4, 1: 9}
+
+
+@pytest.mark.parametrize("options", [{}, {"columns": (0, 1)}])
+@pytest.mark.parametrize("content", ["mast,1,2,3 / price,40,25,31", "site,Mill,Hall / Cost (EUR),5,7"])
+def test_costs_in_a_row_are_to_be_transposed(write, content, options):
+    with pytest.raises(ValueError, match="Transpose"):
+        read_costs(write(content), **options)
+    columns = zip(*(row.split(",") for row in content.split(" / ")), strict=True)
+    assert list(read_costs(write(" / ".join(map(",".join, columns)))).values()) in ([40, 25, 31], [5, 7])

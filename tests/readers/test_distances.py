@@ -3,7 +3,7 @@ from math import inf
 import pandas as pd
 import pytest
 
-from subdiv import Coverage, read_costs, read_distances, read_table
+from subdiv import Coverage, read_costs, read_distances, read_sets, read_similarity, read_table
 
 ROADS = pd.DataFrame(
     [[671.5, inf, 0], [40, 1333.25, inf]], ["Store 2", "Store 1"], ["060750479.10", "060750352.00", "7"]
@@ -45,7 +45,7 @@ def test_keys_line_up_with_the_weights(write, keys):
         ("site,client,km / Mill,a,1 / Hall,b,-2", "line 3: .*'Hall', 'b'.* at least 0"),
         ("site,client,km,minutes / Mill,a,1,3 / Hall,b,2,4", "columns="),
         ("store,101,102 / a,1,2 / b,3,4", "header=True"),
-        ("origin,destination,total / 1,7,5.5 / 1,8,6 / 2,7,3", "columns="),
+        ("store,tract,total / 1,7,5.5 / 1,8,6 / 2,7,3", "columns="),
         ("site,a,b / s,1 km,2 / t,3 km,4", "'1 km' in column 'a'"),
         ("site,MILL,HALL / Mill,,5 / Hall,5,", "'MILL', which looks like 'Mill'"),
         ("site,lat,lon / Mill,52.1,13.4 / Hall,52.2,13.5", "coordinates"),
@@ -109,7 +109,7 @@ def test_sites_and_clients_that_are_numbered_apart_are_not_the_same_places(write
     ("content", "columns", "sites"),
     [
         ("tract,store,metres / t1,A,2 / t2,A,5 / t1,B,4", ("store", "tract", "metres"), ["A", "B"]),
-        ("origin,destination,duration / A,1,2 / B,2,5", (0, 1, 2), ["A", "B"]),
+        ("store,tract,duration / A,1,2 / B,2,5", (0, 1, 2), ["A", "B"]),
         ("site,client,road,people / A,x,main,2 / B,x,lane,5", (0, 1, 3), ["A", "B"]),
     ],
 )
@@ -125,3 +125,58 @@ def test_a_matrix_under_an_unknown_corner_needs_its_layout(write):
     with pytest.raises(ValueError, match="layout='matrix'"):
         read_distances(path)
     assert read_distances(path, layout="matrix").loc["B"].to_dict() == {"Nord": 2, "Ost": 5}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "from,to,km / A,x,5 / A,y,7 / B,x,1",
+        "To,From,km / x,A,5 / y,A,7 / x,B,1",
+        "origin,destination,distance / A,x,5 / A,y,7 / B,x,1",
+        "origin_id,destination_id,total_cost / A,x,5 / A,y,7 / B,x,1",
+        "InputID,TargetID,Distance / A,x,5 / A,y,7 / B,x,1",
+        "distance,name,DestinationName,demand / 5,A,x,60 / 7,A,y,80 / 1,B,x,60",
+        "origin,facility,km / x,A,5 / y,A,7 / x,B,1",
+    ],
+)
+def test_the_ways_start_at_the_sites_unless_a_name_says_otherwise(write, content):
+    roads = read_distances(path := write(content))
+    assert roads.to_dict("index") == {"A": {"x": 5, "y": 7}, "B": {"x": 1, "y": inf}}
+    assert read_sets(path, radius=5) == {"A": {"x"}, "B": {"x"}}
+
+
+@pytest.mark.parametrize("pairs", ["A,B,5 / B,A,5 / A,C,70 / B,C,30", "A,B,5 / A,C,70 / B,C,30"])
+def test_a_place_that_is_only_a_client_may_be_a_site_too(write, pairs):
+    path = write(f"site,client,km / {pairs}")
+    for read in read_distances, lambda path: read_sets(path, radius=10):
+        with pytest.raises(ValueError, match=r"data\.csv: .*gaps='mirror'.*gaps='unreachable'"):
+            read(path)
+    pd.testing.assert_frame_equal(read_distances(path, gaps="mirror"), PLACES)
+    assert read_sets(path, radius=10, gaps="mirror") == {"A": {"A", "B"}, "B": {"A", "B"}, "C": {"C"}}
+    assert list(read_distances(path, gaps="unreachable").index) == ["A", "B"]
+
+
+def test_a_place_covers_itself(write):
+    path = write("site,client,km / A,B,5 / A,C,70 / B,A,5 / B,C,30 / C,A,70 / C,B,30")
+    assert read_sets(path, radius=10) == {"A": {"A", "B"}, "B": {"A", "B"}, "C": {"C"}}
+
+
+@pytest.mark.parametrize("reader", [read_distances, read_similarity])
+@pytest.mark.parametrize(
+    "values", [[[9.5, 4.5, 7.5], [6.5, 8.5, 3.5]], [[9, 4, 7], [6, 8, 3]], [[1, 5, 7], [5, 1, 3], [7, 3, 1]]]
+)
+def test_the_column_numbers_that_pandas_writes_are_no_site(write, reader, values):
+    path = write(pd.DataFrame(values).to_csv(index=False))
+    with pytest.raises(ValueError, match="header=True"):
+        reader(path)
+    assert reader(path, header=True).to_numpy().tolist() == values
+    assert reader(path, header=False).to_numpy().tolist() == [[0, 1, 2], *values]
+
+
+@pytest.mark.parametrize("name", ["cost", "Cost (EUR)", "price_usd", "capacity", "weight"])
+def test_a_fact_about_the_sites_is_no_client(write, name):
+    content = f"site,a,b,c,{name} / Mill,1,2,4,90 / Hall,5,3,9,70"
+    with pytest.raises(ValueError, match="call them 'note', or pass layout='matrix'"):
+        read_distances(write(content))
+    assert list(read_distances(write(content), layout="matrix")) == ["a", "b", "c", name]
+    assert list(read_distances(write(content.replace(name, "note")))) == ["a", "b", "c"]

@@ -122,7 +122,6 @@ def test_pajek_comes_back_after_a_comment(write, kind):
         ("0 / 0 1 / 1 2", {}, "line 2: .*does not declare"),
         ("0 / 1 99999999999", {}, "the limit is"),
         ("3 2 / 2 / 1 3 / 1", {"format": "metis"}, "do not list each other"),
-        ("*Vertices 2 / *Arcs / 1 2 / *Edges / 2 1", {}, "line 5: .*edges of one kind"),
         ("*Vertices 2 / *Matrix / 0 1 / 1 0", {}, "line 2: .*supported"),
         ("c no sizes / e 1 2 / e 2 3", {}, "expected a line 'p edge"),
         ("// a comment / digraph g { / a -> b / }", {}, "DOT"),
@@ -276,3 +275,12 @@ def test_counts_below_a_title_are_no_edge(write):
 def test_a_label_is_not_split_to_make_an_edge(write):
     with pytest.raises(ValueError, match="fractions"):
         read_graph(write("Old Mill\t0.5 / New Dock\t0.2", "g"), directed=True)
+
+
+@pytest.mark.parametrize(
+    "body", ["*Arcs / 1 2 5 / *Edges / 2 3 7", "*Edges / 2 3 7 / \t*arcs / % one / 1 2 5"]
+)
+def test_beside_pajeks_arcs_an_edge_goes_both_ways(write, body):
+    graph = read_graph(write(f"*Vertices 3 / {body}", "g"))
+    assert sorted(graph.edges(data="weight")) == [(1, 2, 5), (2, 3, 7), (3, 2, 7)]
+    assert not read_graph(write("*Vertices 3 / *Arcs / *Edges / 2 3", "g")).is_directed()

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import pytest
 
 from subdiv import read_marxan
@@ -72,6 +74,9 @@ def test_absent_columns_take_their_defaults(tmp_path):
         ("pu.dat", "cost", "costs", r"the column 'costs'.*ignore=\['costs'\]"),
         ("pu.dat", "cost", "cost_ha", "the column 'cost_ha'"),
         ("pu.dat", "status", "locked", "the column 'locked'"),
+        ("pu.dat", "cost", "", "the column '' could be its 'cost'"),
+        ("pu.dat", "status", "", "the column '' could be its 'status'"),
+        ("pu.dat", "9,7,1", "01,7,1", "line 5: .*repeats"),
         ("pu.dat", "9,7,1", "9,,1", "line 5: .*nothing in column 'cost'"),
         ("puvspr.dat", "species,pu,amount", "id,10,20", "a row for each feature, unit and amount"),
         ("pu.dat", "3,1,3\n", "", r"names \[3\], which .*pu.dat lacks"),
@@ -112,9 +117,7 @@ def test_a_setting_that_changes_the_problem_is_refused_unless_ignored(tmp_path, 
 
 
 def test_ignoring_one_setting_leaves_the_others_refused(tmp_path):
-    project(
-        tmp_path, FILES | {"input.dat": "BLM 3\nCOSTTHRESH 9\n", "bound.dat": "id1,id2,boundary\n1,2,1\n"}
-    )
+    project(tmp_path, FILES | {"input.dat": "BLM 3\nCOSTTHRESH 9\nBOUNDNAME bound.dat\n"})
     for ignored, refused in ("BLM", "COSTTHRESH"), ("COSTTHRESH", "BLM"):
         with pytest.raises(ValueError, match=f": {refused} "):
             read_marxan(tmp_path, ignore=ignored)
@@ -157,6 +160,15 @@ def test_a_path_that_is_no_project_is_refused(tmp_path):
         ("puvspr.dat", FILES["puvspr.dat"].replace("species,pu", "featid,puid")),
         ("puvspr.dat", FILES["puvspr.dat"].replace("species,pu,amount", "habitat,unit,area")),
         ("puvspr.dat", FILES["puvspr.dat"].replace("species,pu,amount\n", "")),
+        ("spec.dat", FILES["spec.dat"].replace("10,", "010,").replace("20,", "2e+01,")),
+        ("puvspr.dat", FILES["puvspr.dat"].replace("10,1,", "10.0,01,")),
+        ("pu.dat", "id;cost;status\n1;2.500;0\n2;4;2\n3;1;3\n9;7;1\n"),
+        ("pu.dat", "id;cost;status\n1;2,5;0\n2;4;2\n3;1;3\n9;7;1\n"),
+        ("pu.dat", "id,area,cost,status,owner\n1,8,2.5,0,a\n2,8,4,2,b\n3,8,1,3,c\n9,8,7,1,d\n"),
+        ("spec.dat", "id,prop,target,spf,iucn\n10,0.5,0,2,4\n20,0,3,5,1\n"),
+        ("puvspr.dat", FILES["puvspr.dat"].replace("\n", ",7\n").replace("amount,7", "amount,year")),
+        ("input.dat", "Name of this run: the second\nBLM is the boundary length modifier\nFilename list\n"),
+        ("input.dat", "BLM 5\n"),
         ("puvspr.dat", "puid,featid,amount\n1,10,4\n2,10,1\n3,10,3\n2,20,6\n1,20,1.5\n"),
     ],
 )
@@ -187,10 +199,43 @@ def test_the_units_keep_their_locations(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "column"),
-    [("pu.dat", "area"), ("pu.dat", "prob"), ("spec.dat", "target2"), ("puvspr.dat", "prob")],
+    [("pu.dat", "prob"), ("spec.dat", "target2"), ("puvspr.dat", "prob")],
 )
 def test_a_column_is_refused_unless_ignored(tmp_path, name, column):
     text = FILES[name].replace("\n", ",0.5\n").replace(",0.5\n", f",{column}\n", 1)
     with pytest.raises(ValueError, match=f"'{column}'.*ignore="):
         read_marxan(project(tmp_path, FILES | {name: text}))
     check(read_marxan(tmp_path, ignore=[column]))
+
+
+@pytest.mark.parametrize(("folder", "setting"), [("input", ""), ("tables", "INPUTDIR tables\n")])
+def test_the_folder_of_the_tables_keeps_the_settings_above_it(tmp_path, folder, setting):
+    project(tmp_path, {"input.dat": f"{setting}BLM 2\nBOUNDNAME bound.dat\n"})
+    with pytest.raises(ValueError, match="BLM 2 changes the problem"):
+        read_marxan(project(tmp_path / folder, FILES))
+    check(read_marxan(tmp_path / folder, ignore=["BLM"]))
+    check(read_marxan(project(tmp_path / "another project", FILES)))
+
+
+def test_the_advice_of_an_error_can_be_followed(tmp_path):
+    german = {name: text.replace(",", ";").replace(".", ",") for name, text in FILES.items()}
+    project(tmp_path, german | {"pu.dat": german["pu.dat"].replace("2,5", "2,500")})
+    with pytest.raises(ValueError, match=r"2\.5 \(decimal=','\)"):
+        read_marxan(tmp_path)
+    check(read_marxan(tmp_path, decimal=","))
+
+
+def test_memory_grows_with_the_amounts_and_not_with_units_times_features(tmp_path, monkeypatch):
+    monkeypatch.setattr("subdiv.readers.source.MAX_BYTES", 10**6)  # Reading reserves that much.
+    n, m = 10_000, 1000
+    files = {
+        "pu.dat": "id,cost\n" + "".join(f"{i},1\n" for i in range(n)),
+        "spec.dat": "id,prop\n" + "".join(f"{j},0.5\n" for j in range(m)),
+        "puvspr.dat": "species,pu,amount\n" + "".join(f"{i % m},{i},2\n" for i in range(n)),
+    }
+    tracemalloc.start()
+    reserve = read_marxan(project(tmp_path, files))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * n * m / 3
+    assert (reserve.targets[7], reserve.amounts.loc[1007, 7], reserve.amounts.loc[1008, 7]) == (10, 2, 0)

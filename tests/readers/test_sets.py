@@ -165,3 +165,18 @@ def test_a_pair_that_begins_like_a_comment_is_not_dropped(write):
     with pytest.raises(ValueError, match=r"line 3: .*comments="):
         read_sets(path)
     assert read_sets(path, comments=False) == {"Mill": {"north"}, "# 2 Quay": {"east"}}
+
+
+def test_a_first_pair_that_begins_like_a_comment_is_not_dropped(write):
+    with pytest.raises(ValueError, match=r"line 1: .*comments="):
+        read_sets(write("# 2 Quay,north / Mill,north / Mill,east"))
+    for comment in "# site,district", "# Who covers what, and where":
+        assert read_sets(write(f"{comment} / Mill,north / Mill,east")) == {"Mill": {"north", "east"}}
+
+
+@pytest.mark.parametrize("rows", [2, 3, 6])
+def test_a_matrix_without_labels_has_numbered_rows(write, rows):
+    lines = ["1,0,1", "0,1,0"] * 3
+    expected = dict(enumerate(([{"A", "C"}, {"B"}] * 3)[:rows]))
+    assert read_sets(write(" / ".join(["A,B,C", *lines[:rows]]))) == expected
+    assert read_sets(write("id,B,C / 1,0,1 / 0,1,0")) == {1: {"C"}, 0: {"B"}}

@@ -87,12 +87,6 @@ def test_coordinates_are_not_taken_for_similarities(write, axes):
     assert read_similarity(path, layout="matrix").shape == (4, 2)
 
 
-def test_a_column_called_sum_is_an_item_unless_it_adds_up(write):
-    assert list(read_similarity(write("site,a,b,sum / A,1,0,0.5 / B,0,1,0.25"))) == ["a", "b", "sum"]
-    with pytest.raises(ValueError, match="total of the others"):
-        read_similarity(write("site,north,east,Total / Mill,1,2,3"))
-
-
 @pytest.mark.parametrize(
     "content", [",a,b,c / a,0,2,3 / b,2,0,4 / c,3,4,0", "site,cost,capacity,staff / Mill,5,6,1 / Hall,7,8,2"]
 )

@@ -51,8 +51,8 @@ def test_the_label_column_can_be_chosen_and_a_gap_is_nan(write):
 
 
 def test_faults_in_a_table_are_named(write):
-    with pytest.raises(ValueError, match=r"line 3: .*repeats the label of line 2.*label="):
-        read_table(write("site,cost / Mill,1 / Mill,2"))
+    with pytest.raises(ValueError, match=r"line 3: .*repeats the label of line 2"):
+        read_table(write("site,cost / Mill,1 / Mill,2"), label="site")
     with pytest.raises(ValueError, match=r"line 2: .*decimal="):
         read_table(write("site;cost / Mill;1.234"))
     with pytest.raises(ValueError, match=r"line 3: .*text="):
@@ -112,8 +112,32 @@ def test_codes_stay_text_and_a_typographic_minus_is_a_number(write):
     assert table.loc[1].tolist() == ["060816029.00", -19.9]
 
 
-def test_labels_are_found_in_the_last_column_and_two_candidates_need_a_choice(write):
+def test_labels_are_found_in_the_last_column(write):
     reversed_blocks = "residents,district,lat,block / 223,Centre,47.9,B001 / 71,Centre,47.8,B002"
     assert list(read_table(write(reversed_blocks)).index) == ["B001", "B002"]
-    with pytest.raises(ValueError, match="label="):
-        read_table(write(",geoid,tract,people / 1,0608,0608.00,4135 / 2,0607,0607.00,4831"))
+    assert (
+        read_table(write(",geoid,tract,people / 1,0608,0608.00,41 / 2,0607,0607.00,48")).index.name == "geoid"
+    )
+    assert read_table(write("district,name,cost / North,Mill,4 / North,Hall,7")).index.name == "name"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "lat,lon,people / 52.1,21.5,100 / 52.2,21.25,200 / 52.3,21.75,300",
+        "x,y,people / 1,2,100 / 2,7,250 / 5,3,300",
+        "people,lat,lon / 100,52.1,21.5 / 250,52.2,21.25 / 300,52.3,21.75",
+        "city,state,people / Salem,OR,100 / Salem,MA,250 / Boise,ID,300",
+        "name,lat,lon / Mill,52.1,21.5 / ,52.2,21.25 / Hall,52.3,21.75",
+    ],
+)
+def test_a_table_without_usable_labels_has_numbered_rows_and_all_its_columns(write, content):
+    path = write(content)
+    pd.testing.assert_frame_equal(read_table(path), pd.read_csv(path, keep_default_na=False))
+
+
+@pytest.mark.parametrize("mark", ".,")
+@pytest.mark.parametrize("names", ["lat\tlon", "stop_lat\tstop_lon"])
+def test_a_latitude_has_no_thousands(write, names, mark):
+    content = f"name\t{names} / Mill\t52.231\t21.012 / Hall\t50.061\t19.937".replace(".", mark)
+    assert read_table(write(content)).to_numpy().tolist() == [[52.231, 21.012], [50.061, 19.937]]

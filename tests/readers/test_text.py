@@ -116,3 +116,7 @@ def test_threads_read_at_once_and_leave_the_garbage_collector_alone(write, monke
     monkeypatch.delattr(gc, "disable")
     with ThreadPoolExecutor(3) as pool:
         assert list(pool.map(read_costs, [write(TABLE)] * 9)) == [COSTS] * 9
+
+
+def test_a_cell_does_not_choose_the_encoding(write):
+    assert read_costs(write("site,cost / coding: cp1252,1 / Zürich,5")) == {"coding: cp1252": 1, "Zürich": 5}

@@ -10,9 +10,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from subdiv.objective import in_order
-from subdiv.planning.plot.places import Layer, aspect_of, at, layout, places, short, write_names
+from subdiv.planning.plot.places import (
+    aspect_of,
+    at,
+    layers,
+    layout,
+    places,
+    short,
+    shown_in_degrees,
+    write_names,
+)
 from subdiv.planning.plot.summary import Plan, listed
-from subdiv.planning.points import in_degrees
 from subdiv.population import Population
 
 if TYPE_CHECKING:
@@ -78,7 +86,7 @@ def positions(population: Population, points_or_graph: Any, ax: "Axes | None" = 
         The axes.
     """
     holders, mu = _holders(population), len(population)
-    graph, degrees = hasattr(points_or_graph, "adjacency"), in_degrees(points_or_graph)
+    graph, degrees = hasattr(points_or_graph, "adjacency"), shown_in_degrees(points_or_graph)
     where, edges = layout(points_or_graph, holders) if graph else (places(points_or_graph), [])
     dots = at(where, where | holders)  # Raises if a chosen element has no position.
     ax = _axes(ax, _WIDTH, 5)
@@ -128,25 +136,21 @@ def plans(plans: Any, sites: Any, clients: Any = None, *, unit: str = "") -> "Fi
             GeoDataFrame may hold points, or polygons, which are filled.
         clients: The items' places, in the same forms. One is left out if it is not covered, is short of its
             target, or has no site. For `FacilityLocation`, colour shows its distance or similarity. Omit
-            `clients` if the items have no place, as species have none.
+            `clients` if the items have no place, as species have none. A GeoDataFrame is brought to the
+            sites' CRS.
         unit: That of the weights, distances or values, such as "people" or "m". Distances that were
             measured from latitude and longitude are always in km.
 
     Returns:
         The Matplotlib figure. Its `axes` are the maps, and then any colour bar.
     """
-    every, here = listed(plans), Layer(sites)
+    every, (here, there) = listed(plans), layers(sites, clients)
     shown = [Plan(solution, problem, value, unit) for solution, problem, value in every[:_MAPS]]
-    there = here if clients is None else Layer(clients)
-    x, _ = at(there.where, there.where)
-    if degrees := in_degrees(sites):
-        for layer in here, there:
-            layer.move_near(x.min() + np.ptp(x) / 2)
     dots = np.hstack([at(there.where, there.where), *(at(here.where, plan.sites) for plan in shown)])
-    aspect, (width, height) = aspect_of(dots, degrees), np.ptp(dots, axis=1) + 1e-9
+    aspect, (width, height) = aspect_of(dots, here.degrees), np.ptp(dots, axis=1) + 1e-9
     rows, columns = math.ceil(len(shown) / 2), min(2, len(shown))
     tall = _WIDTH / columns * np.clip(aspect * height / width, 0.5, 1.2)
-    figure, size = _figure(_WIDTH, rows * (tall + 0.4) + 0.7), min(14, 8000 / columns / len(x))
+    figure, size = _figure(_WIDTH, rows * (tall + 0.4) + 0.7), min(14, 8000 / columns / len(there.where))
     large, shaded, keys = max(len(plan.sites) for plan in shown) > _FEW, None, {}
     mark = max(4, 1.5 * size) if large else 55
     greatest = max(grade for plan in shown for grade in (0, *plan.grades.values()) if grade < math.inf)

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from subdiv.planning.points import has_geometry, in_degrees, named_axes, read_points
+from subdiv.objective import Floats
+from subdiv.planning.axes import named_axes, worded_degrees
+from subdiv.planning.points import are_mixed, columns_of, has_geometry, in_degrees, read_points
 
 _LETTERS = 24  # A longer label loses its middle.
 _LAID_OUT = 1000  # The most nodes of a graph that are drawn, unless more are chosen.
@@ -17,9 +19,12 @@ class Layer:
     """A table's rows on a map: filled areas if they are polygons, and otherwise marks."""
 
     def __init__(self, table: Any) -> None:
-        self.where, self.outlines = places(table), {}
-        if has_geometry(table) and table.geom_type.str.endswith("Polygon").all():
-            self.outlines = dict(zip(self.where, map(_outline, table.normalize()), strict=True))
+        are_areas = has_geometry(table) and table.geom_type.str.endswith("Polygon").all()
+        if are_areas and in_degrees(table):
+            table = table.geometry.transform(_in_one_piece)
+        self.where, self.degrees = places(table), shown_in_degrees(table)
+        outlines = map(_outline, table.normalize()) if are_areas else ()
+        self.outlines = dict(zip(self.where, outlines, strict=False))
 
     def move_near(self, longitude: float) -> None:
         """Bring everything to that side of the date line."""
@@ -35,6 +40,33 @@ class Layer:
         areas = PolyCollection([], edgecolor="white", linewidth=0.2, **style)
         areas.get_paths().extend(self.outlines[label] for label in labels)  # type: ignore[attr-defined]
         return ax.add_collection(areas)
+
+
+def layers(sites: Any, clients: Any) -> tuple[Layer, Layer]:
+    """The sites and the clients on one map. Without clients, the sites are the ground."""
+    if has_geometry(sites) and has_geometry(clients) and sites.crs and clients.crs:
+        clients = clients.to_crs(sites.crs)
+    here = Layer(sites)
+    there = here if clients is None else Layer(clients)
+    first, second = (np.array([*layer.where.values()]) for layer in (here, there))
+    is_apart = (first.min(axis=0) > second.max(axis=0)).any() or (
+        second.min(axis=0) > first.max(axis=0)
+    ).any()
+    if (here.degrees != there.degrees and is_apart) or are_mixed(first, second):
+        raise ValueError(
+            "only one of sites and clients is in latitude and longitude: give both the same columns, "
+            "or make both GeoDataFrames with a CRS"
+        )
+    if here.degrees:
+        for layer in here, there:
+            layer.move_near(second[:, 0].min() + np.ptp(second[:, 0]) / 2)
+    return here, there
+
+
+def _in_one_piece(xy: Floats) -> Floats:
+    """Longitudes and latitudes, with no jump if they lie across the date line."""
+    is_across = np.ptp(xy[:, 0] % 360) < np.ptp(xy[:, 0]) - 1
+    return np.c_[xy[:, 0] % 360, xy[:, 1]] if is_across else xy
 
 
 def _outline(area: Any) -> Any:
@@ -53,8 +85,7 @@ def write_names(ax: Any, labels: Sequence[Any], where: Mapping[Any, Any], table:
     """
     from matplotlib.transforms import Bbox
 
-    columns = getattr(table, "columns", ())
-    names: Any = next((table[column].dropna() for column in columns if str(column).lower() == "name"), {})
+    names: Any = next((table[c].dropna() for c in columns_of(table) if str(c).lower() == "name"), {})
     taken = [Bbox([ax.transData.transform(where[label])] * 2).padded(ax.figure.dpi / 24) for label in labels]
     for label in labels:
         for right, up in _SIDES:
@@ -89,9 +120,7 @@ def places(table: Any) -> dict[Any, Any]:
     labels = list(table) if keyed else labels
     if xy.shape[1] != 2:
         raise ValueError(f"a picture needs 2 coordinates for each point, not {xy.shape[1]}")
-    if degrees and np.ptp(xy[:, 0] % 360) < np.ptp(xy[:, 0]) - 1:  # The points lie across the date line.
-        xy[:, 0] %= 360
-    if len(where := dict(zip(labels, xy, strict=True))) < len(xy):
+    if len(where := dict(zip(labels, _in_one_piece(xy) if degrees else xy, strict=True))) < len(xy):
         raise ValueError("the points list a label twice: give each element one position")
     return where
 
@@ -127,14 +156,24 @@ def layout(graph: Any, chosen: Mapping[Any, Any]) -> tuple[dict[Any, Any], list[
     return where, [(where[u], where[v]) for u, v in graph.edges()]
 
 
+def shown_in_degrees(points: Any) -> bool:
+    """A map has no `metric` to go by, so a pair of names such as stop_lat and stop_lon is enough."""
+    columns = () if has_geometry(points) else columns_of(points)
+    return in_degrees(points) or (all(worded_degrees(columns)) and not all(named_axes(columns)[2:4]))
+
+
 def on_map(points: Any) -> tuple[Any, Any, bool]:
     """The points' labels, an (x, y) for each, and whether those are longitude and latitude."""
+    degrees, metric = shown_in_degrees(points), "euclidean"
+    _, _, x, y, _ = named_axes(columns_of(points))
     if has_geometry(points):
-        points = points.representative_point()
-    elif hasattr(points, "columns"):
-        points = points.rename(columns={"xloc": "x", "yloc": "y"})  # Marxan's names.
-    metric: str | None = "haversine" if in_degrees(points) else "euclidean"
-    if metric == "euclidean" and not has_geometry(points) and all(named_axes(points)[2:4]):
-        metric = None  # Take x and y, whatever other columns there are.
-    labels, array, degrees, *_ = read_points(points, metric, "points")
+        inner = points.representative_point()
+        if degrees:  # A shape that was put in one piece may lie beyond 180°.
+            return points.index.tolist(), np.c_[inner.x, inner.y], True
+        points = inner
+    elif degrees:
+        metric = "haversine"
+    elif x and y:
+        points = points[x + y]  # Seen from above, whatever other columns there are.
+    labels, array, *_ = read_points(points, metric, "points")
     return labels, array[:, ::-1] if degrees else array, degrees

@@ -56,7 +56,9 @@ class Plan:
             return f"{_amount(lost, unit)} left out ({100 * lost / total:.3g}%)"
         if isinstance(f, Targets):
             short = 100 * f._weights @ (1 - served) / (f._weights.sum() or 1)
-            return f"{short:.3g}% short of the targets" if self.out else "every target met"
+            if short:
+                return f"{short:.3g}% short of the targets"
+            return f"{len(self.out):,} of the targets missed" if self.out else "every target met"
         return f"value {_amount(value, unit)}"
 
 
