@@ -13,14 +13,15 @@ import numpy as np
 from subdiv._atomic import write_atomically
 from subdiv._checks import integer, number
 from subdiv.objective import Units, in_order
-from subdiv.rules import NO_RULES, Limit, Rules, stated
+from subdiv.rules import NO_RULES, Asked, Limit, Rules, stated
 
-FORMAT, VERSION = "subdiv-population", 4
+FORMAT, VERSION = "subdiv-population", 5
 # The fields that each version added, and what they are for a file of an earlier one.
 _ADDED: dict[int, dict[str, Any]] = {
     2: {"rules": vars(NO_RULES) | {"required": [], "forbidden": []}, "farthest": None},
     3: {"measure": "entropy", "demand": None},
     4: {"merit": None, "total_weight": None},
+    5: {"asked": Asked()._asdict()},
 }
 
 Result = TypeVar("Result")
@@ -35,6 +36,8 @@ def save(fields: Mapping[str, Any], path: str | os.PathLike[str], overwrite: boo
     names = "budget", "threshold", "evaluations", "measure", "merit", "values", "standard_errors", "costs"
     document = {"format": FORMAT, "version": VERSION} | {name: fields[name] for name in names}
     document |= {"rules": _rules_as_json(fields["rules"]), **fields["_units"]._asdict()}
+    alike = fields["_asked"].alike
+    document["asked"] = fields["_asked"]._asdict() | {"alike": alike if isinstance(alike, bool) else "matrix"}
     document["solutions"] = [_listing(solution) for solution in fields["solutions"]]
     lines = (
         f" {json.dumps(name)}: {json.dumps(value, ensure_ascii=False)}" for name, value in document.items()
@@ -91,6 +94,7 @@ def _fields(document: Any) -> dict[str, Any]:
         "measure": document["measure"],
         "merit": document["merit"],
         "_units": Units(*map(optional, Units._fields)),
+        "_asked": _asked_from_json(document["asked"]),
         "solutions": solutions,
         "values": column("values", -math.inf),
         "costs": column("costs", 0),
@@ -99,6 +103,18 @@ def _fields(document: Any) -> dict[str, Any]:
         "evaluations": integer("evaluations", document["evaluations"], 0),
         "standard_errors": None if document["standard_errors"] is None else column("standard_errors", 0),
     }
+
+
+def _asked_from_json(fields: Any) -> Asked:
+    asked = Asked(*(fields[name] for name in Asked._fields))
+    for name, most in ("quality", 1), ("extra_cost", None), ("costs_checksum", None):
+        if fields[name] is not None:
+            number(name, fields[name], 0, most)
+    if not (
+        isinstance(asked.everything, bool) and (isinstance(asked.alike, bool) or asked.alike == "matrix")
+    ):
+        raise ValueError('everything must be true or false, and alike true, false or "matrix"')
+    return asked
 
 
 def _rules_as_json(rules: Rules) -> dict[str, Any]:

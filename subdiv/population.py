@@ -1,5 +1,6 @@
 """The result of every algorithm."""
 
+import copy
 import html
 import math
 import os
@@ -17,7 +18,7 @@ from subdiv._checks import MAX_MU, Seed, fits_in_memory, generator, integer, num
 from subdiv.entropy import entropy, terms
 from subdiv.objective import Indices, Objective, Units, in_order, oracle_of, value_of
 from subdiv.problem import Problem
-from subdiv.rules import NO_RULES, Elements, Limit, Rules, distance_rows, stated
+from subdiv.rules import NO_RULES, Asked, Elements, Limit, Rules, distance_rows, stated
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,8 +32,8 @@ _SHOWN = 30  # Jupyter shows this many solutions, and this many elements of each
 class Population:
     """Solutions that all fit `budget`, keep `rules` and have a value of at least `threshold`.
 
-    The algorithms return one, and `from_solutions` makes one. It has a length, iterates over its solutions,
-    and cannot be changed.
+    The algorithms return one, and `from_solutions` makes one. It is a sequence of its solutions, so
+    `plans[0]` is the first, and it cannot be changed.
 
     Attributes:
         solutions: A frozenset of labels for each solution.
@@ -59,7 +60,7 @@ class Population:
     measure: str = "entropy"
     merit: Merit = None
     _units: Units = field(default=Units(), compare=False)
-    _alike: Any = field(default=True, compare=False)  # The likeness of elements that the search was given.
+    _asked: Asked = field(default=Asked(), compare=False)
     _problem: Problem | None = field(default=None, compare=False)
 
     # The toolkit adds these tables. `subdiv/__init__.py` says from where.
@@ -130,7 +131,7 @@ class Population:
 
         >>> from subdiv import OneMax
         >>> Population.from_solutions(OneMax(4), [{0, 1}, {0, 2}], budget=2)
-        <Population: 2 solutions (2 distinct), entropy 1 bits, value ≥ 2, cost ≤ 2>
+        <Population: 2 solutions (2 distinct), entropy 1 bits, value >= 2, cost <= 2>
         """
         rules = stated(NO_RULES, required, forbidden, limits, min_distance, padding)
         problem = Problem(f, budget, costs, rules)
@@ -183,6 +184,15 @@ class Population:
 
     def __iter__(self) -> Iterator[frozenset[Any]]:
         return iter(self.solutions)
+
+    def __getitem__(self, position: Any) -> Any:
+        return self.solutions[position]
+
+    def _asking(self, **asked: Any) -> Self:
+        """The same solutions, as the answer to this question. They need no second check."""
+        twin = copy.copy(self)
+        vars(twin)["_asked"] = self._asked._replace(**asked)
+        return twin
 
     def to_frame(self) -> "pd.DataFrame":
         """The solutions as a table.
@@ -320,8 +330,8 @@ class Population:
         """The threshold, in the user's terms."""
         farthest = self._units.farthest
         if farthest is None:
-            return f"value ≥ {self.threshold:.6g}"
-        return f"total distance ≤ {farthest - self.threshold:.6g}"
+            return f"value >= {self.threshold:.6g}"
+        return f"total distance <= {farthest - self.threshold:.6g}"
 
     def _summary(self) -> str:
         good = self._bar()
@@ -331,7 +341,7 @@ class Population:
             else f"Hamming sum {self.hamming:,}"
         )
         return (
-            f"{len(self)} solutions ({self.distinct} distinct), {diverse}, {good}, cost ≤ {self.budget:.6g}"
+            f"{len(self)} solutions ({self.distinct} distinct), {diverse}, {good}, cost <= {self.budget:.6g}"
         )
 
     def _repr_html_(self) -> str:
@@ -343,7 +353,7 @@ class Population:
         frame = self.to_frame()
         frame["elements"] = frame["elements"].map(listing)
         table = frame.to_html(escape=False, border=0, max_rows=_SHOWN, float_format="{:.6g}".format)
-        return f"<p><strong>Population:</strong> {self._summary()}</p>{table}"
+        return f"<p><strong>Population:</strong> {html.escape(self._summary())}</p>{table}"
 
 
 def assemble(problem: Problem, sets: Sequence[Indices], values: Sequence[float], **rest: Any) -> Population:
@@ -355,6 +365,7 @@ def assemble(problem: Problem, sets: Sequence[Indices], values: Sequence[float],
         budget=problem.budget,
         rules=problem.rules,
         _units=problem.objective._units,
+        _asked=Asked(costs_checksum=problem.checksum),
         _problem=problem,
         **rest,
     )

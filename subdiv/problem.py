@@ -1,6 +1,7 @@
 """An objective with its budget and costs: the one place that says what is feasible."""
 
 import math
+import zlib
 from functools import cached_property
 from typing import Any
 
@@ -73,6 +74,11 @@ class Problem:
 
     def cost(self, members: Indices) -> float:
         return float(len(members)) if self.uniform else math.fsum(self.costs[members].tolist())
+
+    @cached_property
+    def checksum(self) -> int:
+        """Of all the costs, in the order of the labels. A saved population knows other costs by it."""
+        return zlib.crc32(self.costs.astype("<f8").tobytes())
 
     @cached_property
     def max_size(self) -> int:

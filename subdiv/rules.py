@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -145,6 +145,16 @@ class Rules:
                     f"solution {j + 1} differs from an earlier one in fewer than "
                     f"min_distance={self.min_distance} elements"
                 )
+
+
+class Asked(NamedTuple):
+    """How a population was asked for, beside its rules. A search that goes on from it asks the same."""
+
+    quality: float | None = None
+    extra_cost: float | None = None
+    everything: bool = False  # Whether its threshold stands for all that can be reached.
+    alike: Any = False  # True, False, or the user's own likeness. Of that, a file has only the word "matrix".
+    costs_checksum: int | None = None
 
 
 def distance_rows(plans: Sequence[frozenset[Any]]) -> Iterator[NDArray[np.int64]]:

@@ -1,4 +1,9 @@
+import signal
+
 import pytest
+
+# A shell starts its background jobs deaf to Ctrl-C, and the tests of it would then wait in vain.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

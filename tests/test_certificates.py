@@ -30,9 +30,9 @@ from subdiv import (
 )
 from subdiv._jit import clock
 from subdiv.planning.certificates import listing
-from subdiv.planning.certificates.deadlines import solve
 from subdiv.planning.certificates.instance import Instance
 from subdiv.planning.certificates.tree import Tree
+from subdiv.planning.deadlines import solve
 
 
 def sampled(kind, rng, priced):
@@ -338,7 +338,7 @@ def test_solutions_of_required_elements_alone_can_be_improved(monkeypatch):
 
 def test_the_quick_bound_comes_before_any_tree(monkeypatch):
     def out_of_time(*_):
-        monkeypatch.setattr("subdiv.planning.certificates.deadlines.clock", lambda: math.inf)
+        monkeypatch.setattr("subdiv.planning.deadlines.clock", lambda: math.inf)
         raise TimeoutError
 
     f = Coverage({"key": set(range(100)), **{i: {100 + i} for i in range(20)}})

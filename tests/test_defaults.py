@@ -292,7 +292,7 @@ def test_advice_names_only_what_can_help():
     for call in cheapest, lambda f, forbidden: diversify(f, budget=3, mu=2, forbidden=forbidden):
         with pytest.raises(NoSolutionError, match="only forbidden sites reach the client 1"):
             call(gaps, forbidden={1})
-    with pytest.raises(NoSolutionError, match=r": relax the limits$"):
+    with pytest.raises(NoSolutionError, match=r"Otherwise relax the limits$"):
         cheapest(gaps, limits=[subdiv.Limit({0, 1, 2}, at_most=1)])
     with pytest.warns(UserWarning, match="For more, lower the quality$"):
         diversify(OneMax(3), budget=2, mu=5, rng=0)

@@ -60,7 +60,7 @@ def test_ctrl_c_stops_compiled_loops_and_leaves_their_inputs_usable():
 def test_another_thread_runs_during_a_long_call():
     start = subdiv.dgs(subdiv.OneMax(50), budget=5, margin=2, mu=5, rng=0)
     subdiv.divea(start, iterations=1)
-    worker, turns = threading.Thread(target=lambda: subdiv.divea(start, iterations=3_000_000)), 0
+    worker, turns = threading.Thread(target=lambda: subdiv.divea(start, iterations=15_000_000)), 0
     worker.start()
     while worker.is_alive():
         turns += 1

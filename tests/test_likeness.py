@@ -34,9 +34,11 @@ def apart(plans, sites=SITES):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_by_default_plans_lie_further_apart_at_no_loss_of_entropy(kind):
+def test_on_request_plans_lie_further_apart_at_no_loss_of_entropy(kind):
     f = KINDS[kind](SITES)
-    plans, shifted = (diversify(f, budget=6, mu=4, alike=alike, rng=0) for alike in (None, False))
+    plans, shifted = (diversify(f, budget=6, mu=4, alike=alike, rng=0) for alike in (True, False))
+    assert diversify(f, budget=6, mu=4, rng=0) == shifted
+    assert np.mean(plans.values) < np.mean(shifted.values)
     assert plans.entropy >= shifted.entropy
     assert plans.values[0] == shifted.values[0]
     assert apart(plans) > 1.1 * apart(shifted)
@@ -47,7 +49,10 @@ def test_by_default_plans_lie_further_apart_at_no_loss_of_entropy(kind):
 def test_copies_of_every_site_do_not_make_plans_more_alike(kind):
     def mean_apart(sites):
         return np.mean(
-            [apart(diversify(KINDS[kind](sites), budget=6, mu=4, rng=seed), sites) for seed in range(3)]
+            [
+                apart(diversify(KINDS[kind](sites), budget=6, mu=4, alike=True, rng=seed), sites)
+                for seed in range(3)
+            ]
         )
 
     assert mean_apart(SITES.repeat(5, axis=0)) > 0.9 * mean_apart(SITES)
@@ -119,13 +124,34 @@ def test_of_very_many_elements_the_candidates_are_kept_apart(monkeypatch):
     assert apart(plans) > apart(shifted)
 
 
-def test_alike_carries_over_to_further_plans():
+def test_alike_carries_over_to_further_plans_also_through_a_file(tmp_path):
     f = KINDS["coverage"](SITES)
-    first = diversify(f, budget=6, mu=2, alike=False, rng=0)
+    first = diversify(f, budget=6, mu=2, alike=True, rng=0)
+    first.save(path := tmp_path / "plans.json")
     carried, plain, other = (
-        diversify(f, mu=2, unlike=first, alike=alike, rng=0) for alike in (None, False, True)
+        diversify(f, mu=2, unlike=first, alike=alike, rng=0) for alike in (None, True, False)
     )
-    assert carried == plain != other
+    assert diversify(f, mu=2, unlike=Population.load(path), rng=0) == carried == plain != other
+
+
+def test_a_saved_population_asks_for_its_matrix(tmp_path):
+    f = SetFunction(len, FAMILIES)
+    diversify(f, budget=3, mu=2, threshold=3, alike=KIN, rng=0).save(path := tmp_path / "plans.json")
+    plans = Population.load(path, objective=f)
+    for call in plans.likeness, lambda: diversify(f, mu=2, start=plans):
+        with pytest.raises(ValueError, match="pass alike="):
+            call()
+    assert plans.likeness(KIN).to_numpy().tolist() == [[1, 0], [0, 1]]
+    assert len(diversify(f, mu=2, start=plans, alike=KIN, rng=0)) == 2
+
+
+def test_frontier_prefers_value_too():
+    f = KINDS["coverage"](SITES)
+    usual, plain, far = (
+        subdiv.frontier(f, budget=6, mu=3, qualities=[0.95], rng=0, **more)
+        for more in ({}, {"alike": False}, {"alike": True})
+    )
+    assert usual == plain != far
 
 
 @pytest.mark.parametrize(

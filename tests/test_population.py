@@ -60,7 +60,12 @@ def test_it_is_a_collection_of_its_solutions():
 
 
 def test_repr_is_a_summary():
-    assert repr(TWO) == "<Population: 2 solutions (2 distinct), entropy 0.5 bits, value ≥ 2.5, cost ≤ 2>"
+    assert repr(TWO) == "<Population: 2 solutions (2 distinct), entropy 0.5 bits, value >= 2.5, cost <= 2>"
+    assert repr(TWO).isascii()  # So any console can print it.
+
+
+def test_a_population_is_a_sequence_of_its_solutions():
+    assert (TWO[0], TWO[-1], TWO[:1]) == (*TWO.solutions, TWO.solutions[:1])
 
 
 def test_the_frame_has_a_row_per_solution():

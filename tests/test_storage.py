@@ -10,10 +10,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from subdiv import Coverage, Influence, OneMax, Population, dgs, divea, gdgs
+from subdiv import Coverage, Influence, OneMax, Population, dgs, divea, diversify, gdgs
 
 SAMPLE = Path(__file__).parent / "samples" / "population-1.json"
 SETS = {"007": {1, 2}, 7: {2, 3}, "Zürich": {4}, ("pier", 2): {1, 5}}
+HUBS = Coverage({"hub": {1, 2, 3}, "east": {3, 4}, "west": {5}})
 COSTS = {"007": 0.1, 7: 0.2, "Zürich": 0.1, ("pier", 2): 0.2}
 SAVED = Population(
     solutions=(frozenset({"007", 7}), frozenset({"Zürich", ("pier", 2)})),
@@ -36,6 +37,19 @@ def holding(*labels):
 
 def test_a_file_of_version_1_still_opens():
     assert Population.load(SAMPLE) == Population.load(SAMPLE, objective=Coverage(SETS), costs=COSTS) == SAVED
+
+
+@pytest.mark.filterwarnings("ignore:random")
+def test_a_file_of_version_5_still_opens_and_keeps_its_question():
+    plans = Population.load(SAMPLE.with_name("population-5.json"))
+    assert (plans.solutions, plans.threshold) == (({"hub"}, {"east"}), 1.5)
+    assert diversify(HUBS, mu=2, start=plans, forbidden={"hub"}).threshold == 1
+
+
+@pytest.mark.filterwarnings("ignore:random")
+def test_a_file_of_version_4_shows_its_quality_by_its_best_plan():
+    plans = Population.load(SAMPLE.with_name("population-4.json"))
+    assert diversify(HUBS, mu=2, start=plans, forbidden={"hub"}).threshold == 1
 
 
 def test_a_file_of_version_4_still_opens():
@@ -149,7 +163,7 @@ def test_another_kind_of_file_is_refused(data, message, path):
     ("field", "value", "message"),
     [
         ("format", "other", "not a file that Population.save wrote"),
-        ("version", 5, "its format version is 5, not 1 to 4: upgrade subdiv"),
+        ("version", 6, "its format version is 6, not 1 to 5: upgrade subdiv"),
         ("version", "1", "version must be a whole number, not '1'"),
         ("solutions", [], "solutions must be a list of one or more lists"),
         ("solutions", ["ab", "c"], "solutions must be a list of one or more lists"),
@@ -212,3 +226,13 @@ def test_without_its_objective_divea_says_how_to_give_it():
 def test_another_problem_than_the_saved_one_is_refused(sets, costs, message):
     with pytest.raises(ValueError, match=message):
         Population.load(SAMPLE, objective=sets and Coverage(sets), costs=costs)
+
+
+@pytest.mark.parametrize(
+    "change", [{"quality": 2}, {"extra_cost": "5%"}, {"alike": "yes"}, {"everything": 3}]
+)
+def test_a_damaged_question_is_named(change, path):
+    document = json.loads(SAMPLE.with_name("population-5.json").read_bytes())
+    path.write_text(json.dumps(document | {"asked": document["asked"] | change}))
+    with pytest.raises(ValueError, match=next(iter(change))):
+        Population.load(path)

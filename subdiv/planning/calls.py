@@ -10,11 +10,11 @@ import numpy as np
 
 from subdiv._checks import MAX_MU, Seed, generator, integer, number
 from subdiv.objective import Objective
-from subdiv.planning.likeness import checked_alike
+from subdiv.planning.likeness import alike_of, checked_alike
 from subdiv.planning.ruled import UNLIMITED, NoSolutionError, RuledProblem
 from subdiv.planning.search.advice import shortage, warn_if_met_by_chance
 from subdiv.planning.search.cost import by_cost, least_cost, meet_targets
-from subdiv.planning.search.earlier import alike_of, costs_of, rules_of, threshold_of
+from subdiv.planning.search.earlier import bar_of, costs_of, extra_cost_of, has_other_best, rules_of
 from subdiv.planning.search.effort import Caps
 from subdiv.planning.search.greedy import Picks
 from subdiv.planning.search.noisy import NoisySolver
@@ -22,7 +22,7 @@ from subdiv.planning.search.protocol import AS_IF_MU
 from subdiv.planning.search.quality import by_quality
 from subdiv.planning.search.solver import Solver, Wish
 from subdiv.population import Merit, Population
-from subdiv.rules import DEFAULT_RULES, Elements, Limit, stated
+from subdiv.rules import DEFAULT_RULES, Asked, Elements, Limit, stated
 
 _QUALITY = 0.95
 _QUALITIES = 1.0, 0.99, 0.98, 0.95, 0.9
@@ -59,7 +59,8 @@ def diversify(
     the least cost found.
 
     If `start` or `unlike` is a population, its budget, costs, threshold, measure, `alike` and rules stand in
-    for those left at None. An empty rule, such as `forbidden=()`, lifts the inherited one.
+    for those left at None. An empty rule, such as `forbidden=()`, lifts the inherited one. Under other rules,
+    `start` keeps its `quality` or `extra_cost`, and so gets a new best solution and a new threshold.
 
     Args:
         f: The objective.
@@ -67,16 +68,16 @@ def diversify(
         mu: The number of solutions wanted. If fewer are found, you get those, with a warning.
         costs: A mapping from label to cost, or a sequence in the order of `f.elements`. By default each is 1.
         quality: The share of the best value found that each solution must have, beyond the value of
-            `required`. The default is 0.95, or every target of `Targets`.
+            what is required, free or forced by a limit. The default is 0.95, or every target of `Targets`.
         threshold: The value that each solution must have, in place of `quality`. For distances, get it from
             `FacilityLocation.value_at`.
-        extra_cost: The share by which a solution's cost, beyond that of `required`, may exceed the least
-            found.
+        extra_cost: The share by which a solution's cost, beyond that of what is required or forced by
+            a limit, may exceed the least found.
         measure: "entropy", the default, or "hamming" for the sum of the distances between all pairs.
-        alike: How to choose among equally diverse populations. True, the default, prefers solutions whose
-            elements serve different items, for `Coverage` and `FacilityLocation`. False prefers value, which
-            makes better spares. A matrix from 0 to 1, with a row and a column per element, is your own
-            likeness.
+        alike: How to choose among equally diverse populations. False, the default, prefers value. True
+            gives up value, down to the bar, for solutions whose elements serve different items, with
+            `Coverage` or `FacilityLocation`. A matrix from 0 to 1, with a row and a column per element, is
+            your own likeness.
         required: Elements that every solution holds. They count in the budget.
         forbidden: Elements that no solution holds.
         limits: A `Limit` for each group of elements whose number is bounded.
@@ -117,18 +118,27 @@ def diversify(
     if isinstance(earlier, Population):
         rules, measure = rules_of(earlier), measure or earlier.measure
         costs = costs_of(earlier) if costs is None else costs
-        budget = earlier.budget if budget is None and extra_cost is None else budget
     if unlike is not None and not rules.min_distance:
         rules = replace(rules, min_distance=1)
     rules = stated(rules, required, forbidden, limits, min_distance, padding)
+    inherits = quality is None and threshold is None
+    if isinstance(earlier, Population) and budget is None and extra_cost is None:
+        if inherits and has_other_best(earlier, rules, further=start is None):
+            extra_cost = extra_cost_of(earlier, f, costs)
+        budget = earlier.budget if extra_cost is None else None
     problem = _problem(f, budget, costs, rules, "extra_cost", extra_cost)
-    threshold, merit = _checked(threshold, problem), None
-    if isinstance(earlier, Population) and quality is None and threshold is None:
-        threshold = threshold_of(earlier, problem, budgeted=extra_cost is None)
-        merit = earlier.merit if unlike is None and rules == earlier.rules else None
+    threshold, merit, asked = _checked(threshold, problem), None, Asked()
+    if isinstance(earlier, Population) and inherits:
+        (quality, threshold), asked = bar_of(earlier, problem, further=start is None), earlier._asked
+        merit = earlier.merit
     seen = [f._indices(solution) for solution in (() if unlike is None else unlike)]
-    alike = alike_of(earlier, f) if alike is None else checked_alike(alike, f)
-    wish = Wish(mu, measure or "entropy", list(map(f._indices, start or ())), seen, alike)
+    if alike is None:
+        alike = isinstance(earlier, Population) and alike_of(earlier, f)
+    else:
+        alike = checked_alike(alike, f)
+    to_the_full = extra_cost is not None or (quality is None and problem.adapter.all_met < math.inf)
+    everything = to_the_full if threshold is None else asked.everything
+    wish = Wish(mu, measure or "entropy", list(map(f._indices, start or ())), seen, alike, everything)
 
     if extra_cost is not None:
         solver, remedy = _solver(problem, wish, caps, rng, threshold), "raise extra_cost"
@@ -136,8 +146,9 @@ def diversify(
     elif threshold is not None:
         solver, remedy = _solver(problem, wish, caps, rng), "lower the threshold"
         solver.begin()
-        found = _by_threshold(solver, threshold, merit)
-    elif quality is None and problem.adapter.all_met < math.inf:
+        found = _by_threshold(solver, threshold, wish.merit(merit))
+        found = found._asking(quality=asked.quality, extra_cost=asked.extra_cost)
+    elif to_the_full:
         solver, remedy = _solver(RuledProblem.of(problem, UNLIMITED), wish, caps, rng), "raise the budget"
         meet_targets(solver, problem.budget)
         found = _by_threshold(solver, problem.adapter.all_met, wish.merit("value"))
@@ -163,7 +174,7 @@ def frontier(
     threshold: float | None = None,
     costs: Any = None,
     measure: str = "entropy",
-    alike: Any = True,
+    alike: Any = False,
     required: Elements = (),
     forbidden: Elements = (),
     limits: Iterable[Limit] = (),
@@ -219,7 +230,8 @@ def frontier(
     caps, mu = Caps(evaluations, seconds, progress, len(bars)), integer("mu", mu, 1, MAX_MU)
     rules = stated(DEFAULT_RULES, required, forbidden, limits, min_distance, padding)
     problem = _problem(f, budget, costs, rules, "extra_costs", extra_costs)
-    wish = Wish(mu, measure, alike=alike is None or checked_alike(alike, f))
+    everything = extra_costs is not None and threshold is None
+    wish = Wish(mu, measure, alike=alike is not None and checked_alike(alike, f), everything=everything)
     solver = _solver(problem, wish, caps, rng, threshold := _checked(threshold, problem))
     if extra_costs is None:
         solver.begin()

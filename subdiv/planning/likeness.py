@@ -15,6 +15,7 @@ from subdiv._inputs import labelled_matrix
 from subdiv._jit import inline, kernel
 from subdiv.objective import Floats, Indices, Objective, Rows, rows_of
 from subdiv.planning.adapters.base import Adapter
+from subdiv.population import Population
 
 _GRID = 2.0**22  # Entries are multiples of its inverse, so that sums do not depend on the order of the items.
 _ENTRIES = 3_000_000  # Profiles hold a sample of the items if they would have more entries in all ...
@@ -82,6 +83,17 @@ def checked_alike(alike: Any, f: Objective) -> bool | Likeness:
         raise ValueError("alike is 0 just where an element meets itself, as distances are: pass 1 - distance")
     same = sparse.eye_array(n, format="csr")
     return _product(rows_of(same, True), rows_of(matrix.maximum(matrix.T).maximum(same).tocsr(), True), False)
+
+
+def alike_of(earlier: Population, f: Objective) -> bool | Likeness:
+    """The `alike` that earlier plans were found with. It raises if that was a matrix that is not at hand."""
+    alike, problem = earlier._asked.alike, earlier._problem
+    if isinstance(alike, bool) or (
+        isinstance(alike, Likeness) and problem and tuple(problem.objective._labels) == tuple(f._labels)
+    ):
+        return alike
+    cause = "for other elements" if isinstance(alike, Likeness) else "that their file does not hold"
+    raise ValueError(f"the earlier plans were found with a matrix of likeness {cause}: pass alike=")
 
 
 def _product(left: Rows, right: Rows, cosines: bool) -> Likeness:

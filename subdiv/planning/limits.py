@@ -1,14 +1,16 @@
 """Limits on how many elements of a group a solution holds, and the search for a set that keeps them all."""
 
 import math
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from subdiv._jit import allow_interrupt, inline, kernel
+from subdiv._jit import allow_interrupt, clock, inline, kernel
 from subdiv._random import Stream, below, uniform
 from subdiv.objective import Indices, Integers
+from subdiv.planning import deadlines
 
 _WANDERING = 0.05  # The share of a repair's steps that flip a random element, to leave a dead end.
 _SECONDS = 1  # Overlapping limits can state any set packing problem, so the solver must be able to give up.
@@ -127,17 +129,14 @@ def solve(
     """
     from scipy.optimize import milp
 
-    solved = milp(
-        prices / max(1, prices.max()) * 1e6,
-        integrality=1,
-        bounds=bounds,
-        constraints=(groups, at_least, at_most),
-        options={"time_limit": seconds, "mip_rel_gap": 0},
-    )
-    if solved.x is not None and sum(prices[solved.x > 0.5].tolist()) <= room:
-        return np.flatnonzero(solved.x > 0.5).astype(np.uint32)
-    if solved.status in (0, 2) or (solved.mip_dual_bound or 0) / 1e6 * prices.max() > room * (1 + 1e-6):
-        return None
+    costs = prices / max(1, prices.max()) * 1e6
+    programme = {"integrality": 1, "bounds": bounds, "constraints": (groups, at_least, at_most)}
+    with suppress(TimeoutError):
+        solved = deadlines.solve(milp, clock() + seconds, costs, {"mip_rel_gap": 0}, **programme)
+        if solved.x is not None and sum(prices[solved.x > 0.5].tolist()) <= room:
+            return np.flatnonzero(solved.x > 0.5).astype(np.uint32)
+        if solved.status in (0, 2) or (solved.mip_dual_bound or 0) / 1e6 * prices.max() > room * (1 + 1e-6):
+            return None
     raise ValueError(
         "found no solution that keeps all the limits within the budget, and no proof that there is none: "
         "raise the budget, or relax a limit"

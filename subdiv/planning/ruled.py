@@ -126,13 +126,17 @@ class RuledProblem(Problem):
         return None if size < 0 else members[:size].copy()
 
     @classmethod
-    def of(cls, problem: Problem, budget: float | None = None) -> "RuledProblem":
-        """A problem of any algorithm, under its own budget or another."""
-        if budget is None and isinstance(problem, cls):
+    def of(cls, problem: Problem, budget: float | None = None, rules: Rules | None = None) -> "RuledProblem":
+        """A problem of any algorithm, under its own budget and rules or others."""
+        if budget is None and rules is None and isinstance(problem, cls):
             return problem
         f = problem.objective
         costs = None if problem.uniform else problem.costs[np.argsort(np.arange(problem.n)[f._order])]
-        return cls(f, problem.budget if budget is None else budget, costs, problem.rules)
+        budget, rules = (
+            problem.budget if budget is None else budget,
+            problem.rules if rules is None else rules,
+        )
+        return cls(f, budget, costs, rules)
 
     def with_objective(self, objective: Objective) -> "RuledProblem":
         """The same budget and rules, for a stand-in objective with the same elements."""

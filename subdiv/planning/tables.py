@@ -8,7 +8,7 @@ import pandas as pd
 from subdiv._checks import Seed, fits_in_memory, generator
 from subdiv.objective import losses_of, oracle_of
 from subdiv.planning.adapters import adapter_of
-from subdiv.planning.likeness import checked_alike, likeness_of, to_plan
+from subdiv.planning.likeness import alike_of, checked_alike, likeness_of, to_plan
 from subdiv.population import Population, problem_of
 
 
@@ -40,7 +40,7 @@ def likeness(self: Population, alike: Any = None) -> pd.DataFrame:
 
     Args:
         alike: A matrix as for `diversify`, or True for the objective's own likeness. By default, the matrix
-            that the search had, or else the objective's own.
+            that the search had, or else the objective's own. A saved population needs its matrix again.
 
     Returns:
         A DataFrame with a row and a column per solution, numbered from 1.
@@ -50,7 +50,7 @@ def likeness(self: Population, alike: Any = None) -> pd.DataFrame:
     """
     f = problem_of("this population", self).objective
     sets = [f._indices(solution) for solution in self]
-    alike = (self._alike or True) if alike is None else checked_alike(alike, f)
+    alike = (alike_of(self, f) or True) if alike is None else checked_alike(alike, f)
     if (measure := likeness_of(alike, adapter_of(f), sets[np.argmax(self.values)])) is None:
         raise TypeError("likeness() needs Coverage or FacilityLocation, or else a matrix as alike=")
     fits_in_memory(32 * len(self) ** 2, f"the likeness of {len(self):,} solutions", "take fewer")

@@ -79,8 +79,12 @@ class Adapter(Generic[Kind]):
         """An exact objective for sets about as good as this one, and the value that its unit stands for."""
         return self.f, 1.0
 
+    def base(self, oracle: Oracle, settled: Indices, best: Indices) -> float:
+        """The value from which a quality counts: that of the elements about which there is no choice."""
+        return self.value(oracle, settled)
+
     def threshold(self, quality: float, best: float, base: float) -> float:
-        """The least value that has this quality, given the best value and that of the required elements."""
+        """The least value that has this quality, given the best value and the `base`."""
         return best if quality == 1 else min(best, base + quality * (best - base))
 
     def quality(self, value: float, best: float, base: float) -> float:
@@ -90,6 +94,9 @@ class Adapter(Generic[Kind]):
     def floor(self, best: float) -> float:
         """The value that every solution needs, whatever the threshold."""
         return -math.inf
+
+    def check_targets(self) -> None:
+        """Raise if a set could be worth `all_met` and yet miss a target."""
 
     def check_threshold(self, threshold: float) -> None:
         """Raise if a user's threshold cannot be meant."""

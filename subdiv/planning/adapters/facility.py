@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from subdiv._checks import fits_in_memory
-from subdiv.objective import Floats, Indices, Rows, rows_of
+from subdiv.objective import Floats, Indices, Oracle, Rows, rows_of
 from subdiv.planning.adapters.base import Adapter, Supply
 from subdiv.planning.adapters.nearest_two import NearestTwo
 from subdiv.planning.extremes import nearest_sites
@@ -93,8 +93,21 @@ class FacilityAdapter(Adapter[FacilityLocation]):
 class DistanceAdapter(FacilityAdapter):
     """For distances, a value is a distance saved, but the user thinks in the distance that is left."""
 
+    def base(self, oracle: Oracle, settled: Indices, best: Indices) -> float:
+        """A client whom the settled sites do not reach would make any saving look vast.
+
+        So it counts as twice as far from them as from the `best` plan. That gives it about the slack that
+        it would have if nothing were settled.
+        """
+        f = self.f
+        if not len(settled) or f._unserved(settled) is None or f._unserved(best) is not None:
+            return super().base(oracle, settled, best)
+        before, present = f._served(settled), f._weights > 0
+        before = np.where(before < np.inf, before, 2 * f._served(best))
+        return max(0.0, f._require_distances() - math.fsum(before[present] * f._weights[present]))
+
     def threshold(self, quality: float, best: float, base: float) -> float:
-        """A quality of 0.95 allows the least total ÷ 0.95, and needs 95% of any saving on required sites."""
+        """A quality of 0.95 allows the least total ÷ 0.95, and needs 95% of any saving on the base."""
         total = self._total(best) / quality if quality else self.f._worst
         by_saving = super().threshold(quality, best, base) if base else 0.0
         return min(best, max(float(self.f.value_at(total)), by_saving, self.floor(best)))

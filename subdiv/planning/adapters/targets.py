@@ -10,6 +10,8 @@ from subdiv.objective import Floats, Indices, Rows, rows_of
 from subdiv.planning.adapters.base import Adapter, Supply
 from subdiv.planning.targets import Holdings, Targets, hold
 
+_LIGHTEST = 1e-12  # Of all the weight. A shortfall from a lighter target could be lost in rounding.
+
 
 class TargetsAdapter(Adapter[Targets]):
     monotone = True
@@ -17,6 +19,15 @@ class TargetsAdapter(Adapter[Targets]):
     def __init__(self, f: Targets) -> None:
         super().__init__(f)
         self.all_met = float((f._weights / f._step).astype(np.int64).sum() * f._step)
+
+    def check_targets(self) -> None:
+        f = self.f
+        if (unseen := (f._targets > 0) & (f._weights <= _LIGHTEST * f._weights.sum())).any():
+            i = int(unseen.argmax())
+            raise ValueError(
+                f"the target of {f._items[i]!r} has the weight {f._weights[i]:g} (Marxan's spf), so no plan "
+                "would be held to it: raise its weight to have it met, or set the target to 0 to drop it"
+            )
 
     def swap_table(self, candidates: Indices, gains: Floats, losses: Floats, extra: Floats) -> "Shortfalls":
         f = self.f

@@ -7,11 +7,11 @@ import numpy as np
 
 from subdiv._jit import clock
 from subdiv.planning.certificates import listing, mixtures
-from subdiv.planning.certificates.deadlines import left, part_of
 from subdiv.planning.certificates.instance import Sets
 from subdiv.planning.certificates.proof import SAME, Proof
 from subdiv.planning.certificates.relaxation import Relaxation
 from subdiv.planning.certificates.scores import bound_from, highest_scoring, mixed_bound, totals
+from subdiv.planning.deadlines import left, part_of
 
 MAX_PROGRAMME = 400_000  # Entries of the matrix + elements × μ. Beyond this the programme takes minutes.
 _PLENTY = 2000  # If rebuilding finds this many sets, all the good ones will be too many to list.

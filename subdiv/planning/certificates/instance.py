@@ -14,8 +14,8 @@ from scipy import sparse
 from subdiv._jit import allow_interrupt, clock, evaluate, kernel
 from subdiv.entropy import terms
 from subdiv.objective import Floats, Indices, Oracle, oracle_of, value_of
-from subdiv.planning.certificates.deadlines import left
 from subdiv.planning.certificates.service import Service, service_of
+from subdiv.planning.deadlines import left
 from subdiv.planning.monotone import require_monotone, require_order
 from subdiv.planning.ruled import RuledProblem
 from subdiv.population import Population, problem_of

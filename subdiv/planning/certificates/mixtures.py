@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from subdiv.objective import Floats
-from subdiv.planning.certificates.deadlines import left, solve
 from subdiv.planning.certificates.instance import Instance, Sets
 from subdiv.planning.certificates.scores import pieces, totals
+from subdiv.planning.deadlines import left, solve
 from subdiv.rules import distance_rows
 
 _SOFTNESS = 0.1  # In bits: sets that score within about this of the highest all have a say.

@@ -95,4 +95,4 @@ class Proof:
             evaluations=instance.mu,
             measure=instance.measure,
             merit=instance.merit,
-        )
+        )._asking(**self.best._asked._asdict())

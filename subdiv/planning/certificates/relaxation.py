@@ -10,10 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from subdiv.objective import Floats, Integers
-from subdiv.planning.certificates.deadlines import left, solve
 from subdiv.planning.certificates.instance import ROUNDING, Instance, Sets
 from subdiv.planning.certificates.scores import bound_from, pieces
 from subdiv.planning.certificates.service import Service
+from subdiv.planning.deadlines import left, solve
 
 _GROUPS = 250  # More groups need fewer rounds of cuts, but make each programme slower.
 _PENALTY = 1e4  # The least price of breaking a row. Allowing that keeps a programme feasible, with duals.

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from subdiv.planning.certificates import diversity, listing, tree, value
-from subdiv.planning.certificates.deadlines import part_of
 from subdiv.planning.certificates.proof import Proof
+from subdiv.planning.deadlines import part_of
 
 
 def prove(proof: Proof, deadline: float) -> None:

@@ -12,9 +12,9 @@ from scipy import sparse
 from subdiv.coverage import set_bits
 from subdiv.objective import Floats, rows_of
 from subdiv.planning.certificates.branching import Elements, Path, branch
-from subdiv.planning.certificates.deadlines import left
 from subdiv.planning.certificates.instance import ROUNDING, Instance, Sets
 from subdiv.planning.certificates.service import Service
+from subdiv.planning.deadlines import left
 
 _BATCH = 2048  # Sets that the kernel finds, or about ...
 _WORK = 20_000_000  # ... how many numbers it reads, before it lets Python look at the clock.

@@ -7,8 +7,8 @@ import numpy as np
 
 from subdiv.objective import Floats
 from subdiv.planning.certificates import tree
-from subdiv.planning.certificates.deadlines import left, part_of
 from subdiv.planning.certificates.proof import SAME, Proof
+from subdiv.planning.deadlines import left, part_of
 
 
 def leave_out(proof: Proof, deadline: float) -> None:

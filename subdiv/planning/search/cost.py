@@ -18,6 +18,7 @@ from subdiv.planning.ruled import UNLIMITED, NoSolutionError, RuledProblem
 from subdiv.planning.search.effort import RESERVE
 from subdiv.planning.search.greedy import check_served
 from subdiv.planning.search.protocol import AS_IF_MU
+from subdiv.planning.search.settled import forced
 from subdiv.planning.search.solver import Solver
 from subdiv.population import Population
 
@@ -47,6 +48,8 @@ def _first_set(solver: Solver, threshold: float | None, share: float) -> float:
     problem, f = solver.searched, solver.searched.objective
     everything = np.flatnonzero(problem.affordable).astype(np.uint32)
     check_served(problem, everything)
+    if threshold is None:
+        problem.adapter.check_targets()
     require_monotone(problem.adapter, solver.timed_oracle(), everything)
     reached = top = solver.value(everything)
     solver.covering = threshold is None or threshold >= top
@@ -81,15 +84,19 @@ def _cheapen(solver: Solver, threshold: float, share: float, enough: float) -> I
         kind = solver.kinds.cheapen
         with solver.caps.effort(solver.usual_evaluations(AS_IF_MU, kind), share) as effort:
             members = solver.engine(kind).cheapen(members, threshold, effort, enough)
+    problem = solver.problem
+    if not len(members) and problem.objective._unserved(members) is not None:  # Any one site will do.
+        singles = np.argsort(problem.prices, kind="stable").astype(np.uint32)[:, None]
+        return next(one for one in singles if not problem.breach(one))
     return np.sort(members)
 
 
 def by_cost(solver: Solver, threshold: float | None, extras: Sequence[float]) -> list[Population]:
     """A population for each of the rising shares `extras` above the least cost."""
     mu, merit = solver.wish.mu, solver.wish.merit("cost")
+    fixed = solver.problem.cost(forced(solver.problem))  # What must be spent anyway gets no slack.
     least = least_cost(solver, threshold, _FINDING)
     threshold = solver.value(least) if threshold is None else threshold
-    fixed = solver.problem.cost(solver.problem.required)  # What is spent already gets no slack.
     found: list[Population] = []
     restarts = 0
     while len(found) < len(extras):
@@ -101,7 +108,8 @@ def by_cost(solver: Solver, threshold: float | None, extras: Sequence[float]) ->
             solver.start = [least, *solver.start][:mu]
         share = 1 / (len(extras) - len(found) + RESERVE) if restarts <= _RESTARTS else 0
         with solver.caps.effort(solver.usual_evaluations(mu), share) as effort:
-            found.append(solver.diversify(threshold, effort.part(share > 0), merit))
+            plans = solver.diversify(threshold, effort.part(share > 0), merit)
+        found.append(plans._asking(extra_cost=extras[len(found)]))
         cheapest = min(solver.start, key=solver.problem.cost, default=least)
         if solver.problem.cost(cheapest) < cost:  # That lowers every budget. So start again.
             least, found, restarts = cheapest, [], restarts + 1
@@ -114,6 +122,7 @@ def meet_targets(solver: Solver, budget: float) -> None:
     The first search draws the same random numbers as `cheapest`, so it finds any cost that `cheapest` did.
     """
     within, all_met = RuledProblem.of(solver.problem, budget), solver.problem.adapter.all_met
+    within.adapter.check_targets()
     known = (one for one in solver.start if solver.value(one) >= all_met and not within.breach(one))
     if (least := next(known, None)) is not None:
         solver.rebudget(budget)

@@ -3,6 +3,7 @@
 import copy
 import math
 from dataclasses import replace
+from operator import le
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from subdiv.objective import Objective
 from subdiv.planning.adapters import adapter_of
 from subdiv.planning.ruled import RuledProblem
 from subdiv.population import Population
+from subdiv.problem import Problem
 from subdiv.rules import Rules
 
 _CHECKED = 5  # The solutions that are valued again, to see whether the objective is still the same.
@@ -39,30 +41,70 @@ def costs_of(earlier: Population) -> Any:
     return None
 
 
-def alike_of(earlier: Any, f: Objective) -> Any:
-    """The `alike` that earlier plans were found with, if they are a population on the same elements."""
-    problem = earlier._problem if isinstance(earlier, Population) else None
-    return earlier._alike if problem and tuple(problem.objective._labels) == tuple(f._labels) else True
+def extra_cost_of(earlier: Population, f: Objective, costs: Any) -> float | None:
+    """The share above the least cost that a population was asked for, if any."""
+    if earlier._asked.extra_cost is not None or earlier.merit != "cost":
+        return earlier._asked.extra_cost
+    # Files before version 5 do not say, but their cheapest plan shows it.
+    least, fixed = earlier.costs[0], Problem(f, 0, costs).cost(f._indices(earlier.rules.required))
+    return max(0.0, earlier.budget - least) / (least - fixed) if least > fixed else 0.0
 
 
-def threshold_of(earlier: Population, problem: RuledProblem, budgeted: bool) -> float:
-    """A population's threshold. It raises if that would mean something else in this problem."""
-    f, before = problem.objective, earlier._problem
+def bar_of(earlier: Population, problem: RuledProblem, further: bool) -> tuple[float | None, float | None]:
+    """The quality or else the threshold that a new search inherits. With neither, all must be reached.
+
+    A threshold that stood for a quality, or for all that can be reached, is worked out again if the rules
+    have changed it. `further` plans are only to differ from the earlier ones.
+    """
+    _check_same(earlier, problem)
+    asked, adapter = earlier._asked, problem.adapter
+    if not has_other_best(earlier, problem.rules, further):
+        return None, earlier.threshold
+    if problem.unlimited:
+        return None, None if asked.everything else earlier.threshold
+    if asked.quality is not None:
+        return asked.quality, None
+    if earlier.merit and earlier.threshold >= adapter.all_met:
+        return None, None
+    if earlier.merit == "value":  # Files before version 5 do not say, but their best plan shows it.
+        f = problem.objective
+        base = f(earlier.rules.required) if earlier.rules.required else 0.0
+        is_open = earlier.threshold < earlier.values[0] > base
+        return (adapter.quality(earlier.threshold, earlier.values[0], base) if is_open else 1.0), None
+    return None, earlier.threshold
+
+
+def has_other_best(earlier: Population, rules: Rules, further: bool) -> bool:
+    """Whether these rules call for a new best plan. Further plans keep their bar under stricter ones."""
+    old, new = ((one.required, one.forbidden, set(one.limits)) for one in (earlier.rules, rules))
+    return not all(map(le, old, new)) if further else old != new
+
+
+def _check_same(earlier: Population, problem: RuledProblem) -> None:
+    """Raise if a population's threshold would mean something else in this problem."""
+    f, before, budgeted = problem.objective, earlier._problem, not problem.unlimited
     sets = [f._indices(solution) for solution in earlier.solutions[:_CHECKED]]
     if before and before.objective is f:
         same_objective = True
     else:
-        same_elements = not before or set(before.objective._labels) == set(f._labels)
         errors = earlier.standard_errors or [None] * _CHECKED
-        same_objective = same_elements and all(map(problem.adapter.is_worth, sets, earlier.values, errors))
+        totals = zip(earlier._units, f._units, strict=True)  # They change with what no earlier plan serves.
+        same_objective = (
+            (not before or set(before.objective._labels) == set(f._labels))
+            and all(old is None or math.isclose(old, new or 0) for old, new in totals)
+            and all(map(problem.adapter.is_worth, sets, earlier.values, errors))
+        )
     if not same_objective:
         change = "another objective"
     elif budgeted and not math.isclose(problem.budget, earlier.budget):
         change = f"a budget of {earlier.budget:.15g}"
-    elif budgeted and not np.allclose(list(map(problem.cost, sets)), earlier.costs[:_CHECKED], atol=0):
-        change = "other costs"
+    elif budgeted and not (
+        earlier._asked.costs_checksum in (None, problem.checksum)
+        and np.allclose(list(map(problem.cost, sets)), earlier.costs[:_CHECKED], atol=0)
+    ):
+        change = "other costs" if before else "other costs or elements"
     else:
-        return earlier.threshold
+        return
     raise ValueError(
         f"the earlier plans were found with {change}, so their threshold of {earlier.threshold:.6g} "
         "does not carry over: pass quality= or threshold="

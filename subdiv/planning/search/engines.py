@@ -52,6 +52,8 @@ def candidates_of(problem: RuledProblem, start: Greedy, kept: Sequence[Indices],
     listed = np.flatnonzero(problem.affordable)
     if len(listed) > most:
         per_price = start.gains[listed] / (problem.prices[listed] + 1)
-        best = listed[np.argpartition(-per_price, most)[:most]]
+        # Ties go by rank. NumPy's own choice among them depends on the processor.
+        bar = -np.partition(-per_price, most)[most]
+        best = np.r_[listed[per_price > bar], listed[per_price == bar]][:most]
         listed = np.intersect1d(listed, np.concatenate([best, start.members, *kept]))
     return listed.astype(np.uint32)

@@ -112,7 +112,9 @@ def check_served(problem: RuledProblem, members: Indices) -> None:
     if problem.room(allowed) < 0:
         remedies.append("raise the budget")
     raise NoSolutionError(
-        f"found no solution that reaches every client, such as {client!r}: {' or '.join(remedies)}"
+        f"found no solution that reaches every client, such as {client!r}. If a client may go without a site "
+        "at a penalty, fill its gaps, as in distances.where(distances < np.inf, penalties, axis=1). "
+        f"Otherwise {' or '.join(remedies) or 'give the search more evaluations'}"
     )
 
 
@@ -135,6 +137,8 @@ def on_sample(
 def construct(problem: RuledProblem, oracle: Oracle, enough: float = math.inf) -> Greedy:
     """The greedy solution under the rules. It may stop once its value is `enough`."""
     enough = enough if problem.rules.padding else min(enough, problem.adapter.all_met)
+    if problem.objective._unserved(problem.required[:0]) is not None:  # Even a value of 0 needs a site.
+        enough = max(enough, math.ulp(0))
     run, alone = begin(problem, oracle, problem.required, enough)
     steps: Any = partial(_steps_within_limits, problem) if problem.rules.limits else take_steps
     size, evaluations = steps(

@@ -63,8 +63,8 @@ class NoisySolver(Solver):
 
     def threshold_for(self, quality: float) -> float:
         """The best solution's own value is known only so well."""
-        best, required = self._estimate(self.best), self.problem.required
-        base = self._estimate(required).mean if len(required) else 0.0
+        best = self._estimate(self.best)
+        base = self._estimate(self.settled).mean if len(self.settled) else 0.0
         return min(base + quality * (best.mean - base), best.assured)
 
     def level(self, threshold: float) -> float:

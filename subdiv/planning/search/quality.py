@@ -18,16 +18,17 @@ _DRAWS = 5  # Random solutions, to see whether a threshold asks for anything.
 
 def by_quality(solver: Solver, qualities: Sequence[float]) -> list[Population]:
     """A population for each of the falling `qualities`."""
-    mu = solver.wish.mu
+    mu, merit = solver.wish.mu, solver.wish.merit("value")
     usual = max(_WARM * len(qualities), _EFFORT) * solver.usual_evaluations(mu)
     found: list[Population] = []
     with solver.caps.effort(usual) as effort:
+        solver.resume()
         solver.climb(effort.part(_CLIMBING / math.sqrt(len(qualities))))
         while len(found) < len(qualities):
             share = 1 / (len(qualities) - len(found) + RESERVE)
-            threshold = solver.threshold_for(qualities[len(found)])
-            best_before = solver.best_value
-            found.append(solver.diversify(threshold, effort.part(share), solver.wish.merit("value")))
+            quality, best_before = qualities[len(found)], solver.best_value
+            plans = solver.diversify(solver.threshold_for(quality), effort.part(share), merit)
+            found.append(plans._asking(quality=quality))
             # A better solution raises every threshold, and belongs in every population. So start again.
             if solver.best_value > best_before:
                 raised = solver.threshold_for(qualities[0])

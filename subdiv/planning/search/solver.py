@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple, cast
 
@@ -17,6 +18,7 @@ from subdiv.planning.search.engines import candidates_of, engines_for
 from subdiv.planning.search.greedy import Picks, check_served, construct, picks
 from subdiv.planning.search.listing import Listing
 from subdiv.planning.search.protocol import AS_IF_MU, Engine, Lineup
+from subdiv.planning.search.settled import settled
 from subdiv.planning.search.tabu.schedule import TabuSearch
 from subdiv.population import Merit, Population, assemble
 
@@ -35,6 +37,7 @@ class Wish(NamedTuple):
     start: Sequence[Indices] = ()  # The sets to go on from.
     seen: Sequence[Indices] = ()  # The plans to differ from.
     alike: bool | Likeness = False
+    everything: bool = False  # Whether the bar is all that can be reached.
 
     def merit(self, merit: Merit) -> Merit:
         """The merit in which the first plan is the best. Further plans need no best one among them."""
@@ -136,6 +139,21 @@ class Solver:
             self.best, self.best_value = members, value
         return value
 
+    def resume(self) -> None:
+        """Offer the first set of `start`. If the rules now bar it, greedy mends what they leave of it."""
+        problem = self.searched
+        for members in self.start[:1]:
+            if problem.breach(members):
+                kept = problem.objective._solution(members[problem.affordable[members]])
+                try:
+                    rest = RuledProblem.of(
+                        problem, rules=replace(problem.rules, required=kept | problem.rules.required)
+                    )
+                except ValueError:  # What is left still breaks the budget or a limit.
+                    return
+                members = construct(rest, self.timed_oracle()).members
+            self.offer(problem.pruned(members, self.oracle))
+
     def climb(self, effort: Effort) -> None:
         """Look for a better `best`."""
         kind = self.kinds.climb
@@ -150,10 +168,14 @@ class Solver:
             if effort.spent == before:  # There is nothing left to try.
                 break
 
+    @cached_property
+    def settled(self) -> Indices:
+        return settled(self.searched, self.oracle)
+
     @property
     def base(self) -> float:
-        """The value of the required elements. A quality is a share of what the choice adds to that."""
-        return self.value(self.problem.required)
+        """The value of the settled elements. A quality is a share of what the choice adds to that."""
+        return self.searched.adapter.base(self.oracle, self.settled, self.best)
 
     def threshold_for(self, quality: float) -> float:
         return self.problem.adapter.threshold(quality, self.best_value, self.base)
@@ -286,8 +308,7 @@ class Solver:
             evaluations=self.caps.spent,
             measure=self.wish.measure,
             merit=merit,
-            _alike=self.wish.alike,
-        )
+        )._asking(alike=self.wish.alike, everything=self.wish.everything)
 
     def picks(self, members: Indices) -> Picks:
         return picks(self.problem, members, self.rng)
