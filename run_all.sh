@@ -58,12 +58,12 @@ find_conda() {
 find_python() {
     local name
     for name in python3.11 python3.12 python3.13 python3 python; do
-        if "$name" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+        if "$name" -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))' 2>/dev/null; then
             echo "$name"
             return
         fi
     done
-    fail "install Python 3.11 or newer, or micromamba, mamba or conda"
+    fail "the pinned packages need Python 3.11, 3.12 or 3.13: install one of these, or micromamba, mamba or conda"
 }
 
 pip_install() {

@@ -28,7 +28,7 @@ from subdiv.population import Population
 
 del greedy
 
-__version__ = "3.0.0"
+__version__ = "4.0.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 # lazy_loader guards those names with a module class of its own, which cloudpickle could not send to a worker.
 sys.modules[__name__].__class__ = types.ModuleType

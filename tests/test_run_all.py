@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import signal
+import sys
 import tomllib
 from contextlib import suppress
 
@@ -227,6 +228,17 @@ done
     (folder / "uname").write_text("#!/bin/sh\necho Linux x86_64\n")
     (folder / "uname").chmod(0o755)
     return folder
+
+
+def test_a_python_without_wheels_is_refused_with_the_versions_that_work(checkout, tools):
+    for name in ("python3.11", "python3.12", "python3.13", "python3", "python"):
+        (tools / name).write_text(
+            f'#!/bin/sh\nexec "{sys.executable}" -c "import sys; sys.version_info = (3, 14, 0); $2"\n'
+        )
+        (tools / name).chmod(0o755)
+    done = run_all(checkout, "--lab", SUBDIV_ENV="venv", PATH=f"{tools}:{os.environ['PATH']}")
+    assert done.returncode == 2
+    assert "Python 3.11, 3.12 or 3.13" in done.stderr
 
 
 def test_the_environment_is_built_once_and_again_when_its_pins_change(checkout, tools):

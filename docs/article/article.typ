@@ -331,7 +331,7 @@ their sets.
 
 The package's defaults differ from the paper's problem in four ways. Solutions are distinct, and none holds an element
 that adds no value. A quality is a share of the best value found, and that solution comes first. And among equally diverse
-populations it prefers the one whose plans serve different people (`alike=True`). The comparison below gives the
+populations it prefers the more valuable, or with `alike=True` the one whose plans serve different people. The comparison below gives the
 threshold, allows repeats and such padding, and seeks entropy alone, as the paper does.
 
 == Comparison

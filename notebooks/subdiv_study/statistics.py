@@ -35,6 +35,11 @@ def mean_interval(values: ArrayLike) -> tuple[float, float, float]:
     return mean, float(mean - half), float(mean + half)
 
 
+def in_brackets(low: float, high: float, form: str) -> str:
+    """A 95% interval, to follow its mean in a sentence. A single run has none."""
+    return "" if math.isnan(low) else f" (95% interval {low:{form}} to {high:{form}})"
+
+
 def compare(first: ArrayLike, second: ArrayLike, *, paired: bool = False) -> Comparison:
     """Test and measure how two samples differ. The interval is Welch's, or that of the paired differences."""
     a, b = _sample(first), _sample(second)

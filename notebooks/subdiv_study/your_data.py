@@ -1,6 +1,7 @@
 """What goes into the notebook for a user's own data: its files, its rules, and the checks on both."""
 
 import difflib
+import re
 import warnings
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -56,12 +57,16 @@ def _options(name: str, value: Any) -> Any:
 
 
 def _name(name: str, value: Any) -> str:
-    """A label, or the name of a sheet or a column. Papermill turns one such as 2024 into a number."""
+    """The name of a sheet or a column. Papermill turns one such as 2024 into a number."""
     return rule.text(name, str(value) if type(value) is int else value)
 
 
-def _labels(name: str, value: Any) -> str | list[str]:
-    return [_name(name, v) for v in value] if isinstance(value, list | tuple | set) else _name(name, value)
+def _labels(name: str, value: Any) -> str | list[str | int]:
+    """A number stays one, for `match` to see that it may have been typed otherwise."""
+    if isinstance(value, str):
+        return rule.text(name, value)
+    values = value if isinstance(value, list | tuple | set) else [value]
+    return [v if type(v) is int else rule.text(name, v) for v in values]
 
 
 def _limits(name: str, value: Any) -> list[dict[str, Any]]:
@@ -150,6 +155,9 @@ def _check_together(it: SimpleNamespace) -> None:
             not spatial and stated & {"radius", "demand", "weight_column"}
         ),
         "metric is for points": it.metric and (it.distances or not spatial),
+        "metric would measure the costs or weights in that file too: use cost_column or weight_column": (
+            it.metric not in (None, "haversine") and {it.costs, it.weights} & {it.sites, it.demand} - {None}
+        ),
         "objective='coverage' needs a radius, and no other takes one": (
             spatial and ("radius" in stated) != (it.objective == "coverage")
         ),
@@ -189,13 +197,33 @@ def match(parameter: str, names: str | Sequence[Any] | None, elements: Sequence[
     known = {str(element): element for element in elements}
     if isinstance(names, str):
         names = [names] if names in known else [name.strip() for name in names.split(",")]
+    for number in (name for name in names or () if isinstance(name, int)):
+        if typed := [text for text in known if number in _misreadings(text)]:
+            raise ValueError(
+                f"{parameter} has the number {number}, which is what papermill makes of {listing(typed)}. "
+                "Give labels as text: after -r, or in quotes after -y"
+            )
     for name in map(str, names or ()):
         if name not in known:
-            close = [text for text in known if text.lstrip("0") == name]  # Papermill reads 007 as 7.
+            close = [text for text in known if text.lstrip("0") == name]
             close = close or difflib.get_close_matches(name, known, n=1)
             hint = f"Did you mean {close[0]!r}?" if close else f"It has {listing(elements, 4)}."
             raise ValueError(f"{parameter} names {name!r}, which the other data lacks. {hint}")
     return [known[str(name)] for name in names or ()]
+
+
+def _misreadings(label: str) -> list[int]:
+    """The numbers that a label such as 010 becomes: 10 after -p, and the octal 8 after -y."""
+    if not re.fullmatch(r"0[0-9]+", label):
+        return []
+    return [int(label)] if {"8", "9"} & {*label} else [int(label), int(label, 8)]
+
+
+def measured(it: SimpleNamespace, table: pd.DataFrame) -> pd.DataFrame:
+    """A table of points without the columns that have another role, or are nameless among named ones."""
+    named = [name for name in table if isinstance(name, str)]
+    roles = it.cost_column, it.weight_column, it.limit_by
+    return table[[name for name in named if name not in roles and name.lower() != "name"]] if named else table
 
 
 def rules(it: SimpleNamespace, elements: Sequence[Hashable], sites: pd.DataFrame | None) -> dict[str, Any]:
@@ -205,7 +233,7 @@ def rules(it: SimpleNamespace, elements: Sequence[Hashable], sites: pd.DataFrame
         for limit in it.limits or ()
     ]
     if it.limit_by and sites is not None:
-        groups = sites.groupby(column(sites, it.limit_by, "limit_by"))
+        groups = sites.groupby(column(sites, it.limit_by, "limit_by").map(str).str.casefold())
         limits += [Limit(group.index, it.at_least, it.at_most) for _, group in groups]
     named = {name: match(name, getattr(it, name), elements) for name in ("required", "forbidden")}
     return {**named, "limits": limits}
@@ -216,7 +244,7 @@ def aligned(role: str, table: pd.DataFrame | None, labels: Sequence[Hashable]) -
     if table is None:
         return None
     source = f"The column of labels in {role} (to choose another, give it the option 'label')"
-    table = table.set_axis(match(source, list(table.index), labels))
+    table = table.set_axis(match(source, list(map(str, table.index)), labels))
     if missing := [label for label in labels if label not in table.index]:
         raise ValueError(f"{role} has no row for {listing(missing)}")
     return table

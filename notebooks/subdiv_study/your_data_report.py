@@ -17,6 +17,7 @@ from openpyxl.writer.excel import ExcelWriter
 
 from subdiv import Population, Reserve
 from subdiv.planning import points
+from subdiv.planning.plot.places import places, shown_in_degrees
 
 MAX_ROWS = 100_000  # Of what the solutions leave out. A sheet holds ten times as many, but is slow to write.
 
@@ -24,9 +25,9 @@ MAX_ROWS = 100_000  # Of what the solutions leave out. A sheet holds ten times a
 def has_positions(table: pd.DataFrame | None) -> bool:
     """Whether the names of a table's columns say where its rows are."""
     try:
-        return table is not None and bool(
-            points.in_degrees(table) or points.read_points(table, None, "sites")
-        )
+        if table is not None and not shown_in_degrees(table):
+            points.read_points(table, None, "sites")
+        return table is not None and bool(places(table))
     except ValueError:
         return False
 
@@ -34,6 +35,16 @@ def has_positions(table: pd.DataFrame | None) -> bool:
 def in_km(table: pd.DataFrame, metric: str | None) -> bool:
     """Whether distances between such points are measured on the globe."""
     return metric == "haversine" if metric else points.in_degrees(table)
+
+
+def unweighted(reserve: Reserve) -> list[str]:
+    """The features that a plan can leave short of their target at no loss of value."""
+    f = reserve.objective
+    return [
+        reserve.names[x]
+        for x, weight in zip(f._items, f._weights, strict=True)
+        if reserve.targets[x] and not weight
+    ]
 
 
 def holdings(population: Population, reserve: Reserve) -> pd.DataFrame:
@@ -60,8 +71,10 @@ def as_json(population: Population) -> str:
 
 
 def _number_format(values: list[Any]) -> str:
-    """One for a whole column, which shows three digits of its least fraction."""
+    """One for a whole column, which shows three digits of its least fraction, unless that is minute."""
     least = min((abs(value) for value in values if isinstance(value, float) and value % 1 > 0), default=100)
+    if least < 1e-9:
+        return "General"
     return ("#,##0." + "0" * (2 - math.floor(math.log10(least)))).rstrip(".")
 
 

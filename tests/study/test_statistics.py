@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from subdiv_study.statistics import compare, holm, mean_interval
+from subdiv_study.statistics import compare, holm, in_brackets, mean_interval
 
 A, B = np.random.default_rng(0).normal([[0.5], [0]], [[1], [3]], (2, 12)).round(1)
 
@@ -44,3 +44,8 @@ def test_holm_steps_down_and_never_decreases():
 def test_an_unusable_sample_is_refused(sample):
     with pytest.raises(ValueError, match="finite numbers"):
         compare(sample, [1, 2])
+
+
+def test_a_single_run_has_no_interval_to_show():
+    assert in_brackets(*compare([3], [1])[3:], ".1f") == ""
+    assert in_brackets(*mean_interval([2, 2])[1:], ".1f") == " (95% interval 2.0 to 2.0)"

@@ -4,11 +4,13 @@ import csv
 import io
 import json
 import math
+import re
 from itertools import combinations
 from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
 from openpyxl import load_workbook
 
 from subdiv import Population
@@ -310,3 +312,69 @@ def test_likeness_counts_the_jobs_that_elements_do(run):
     result = run(file="sets.csv", budget=2, mu=2)  # The hub with east, and the hub with west.
     assert result["shares"].ravel().tolist() == pytest.approx([100, 50, 50, 100])
     assert any(result["proof"].question in data.get("text/markdown", "") for data in result["shown"])
+
+
+POINTS = {"radius": 1, "budget": 1, "mu": 2, "quality": 0}
+
+
+def test_by_default_the_plans_keep_their_value(run):
+    assert run()["plans"] == run(alike=False)["plans"] != run(alike=True)["plans"]
+
+
+@pytest.mark.filterwarnings("ignore:random")
+def test_a_column_with_a_role_is_not_measured(run):
+    write(",site,name,f1,f2,cost,people,zone\n0,A,a,0,0,100,5,1\n1,B,b,0,1,300,70,9\n", "sites.csv")
+    roles = {"cost_column": "cost", "weight_column": "people", "limit_by": "zone", "at_most": 1}
+    result = run(sites="sites.csv", metric="euclidean", **POINTS | roles | {"budget": 300})
+    assert result["f"]({"A"}) == 75
+    with pytest.raises(ValueError, match="use cost_column"):
+        run(sites="sites.csv", costs="sites.csv", metric="euclidean", **POINTS)
+
+
+def test_a_group_is_one_in_any_letter_case(run):
+    write("site,x,y,ward\nA,0,0,Centre\nB,5,0,CENTRE\nC,9,9,Park\n", "sites.csv")
+    plans = run(sites="sites.csv", limit_by="ward", at_most=1, **POINTS | {"budget": 3})["plans"]
+    assert {limit.elements for limit in plans.rules.limits} == {frozenset("AB"), frozenset("C")}
+
+
+@pytest.mark.parametrize("number", [yaml.safe_load("010"), int("010")])
+def test_a_label_that_papermill_made_a_number_is_to_be_given_as_text(run, number):
+    write("site,x,y\n010,0,0\n8,5,0\n10,9,9\n", "sites.csv")
+    with pytest.raises(ValueError, match=r"makes of 010.*after -r"):
+        run(sites="sites.csv", forbidden=[number], **POINTS)
+    assert run(sites="sites.csv", forbidden="010", **POINTS)["plans"].rules.forbidden == {"010"}
+
+
+def test_the_results_are_saved_before_any_picture(run, monkeypatch):
+    write("x,y,z\n0,0,0\n5,0,1\n9,9,7\n", "sites.csv")
+    assert run(sites="sites.csv", output_dir="whole", **POINTS)["place"] is not None
+    monkeypatch.setattr(notebook.style, "render", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        run(sites="sites.csv", **POINTS)
+    saved, whole = ({*Path(folder, "data/results").glob("your_data_*")} for folder in ("out", "whole"))
+    assert len(saved) == len(whole) == 4
+
+
+@pytest.mark.parametrize(
+    ("role", "text", "value"),
+    [
+        ("distances", "site,client,km\nA,B,1\nA,C,70\nB,C,1\n", 3),
+        ("distances", "0,1,2\n0.5,4.5,0.5\n6.5,8.5,0.5\n", 2),
+        ("distances", "site,a,b,Mean\nA,0.5,1,0.75\nB,4,1,2.5\n", 2),
+        ("sites", "site;x;y\nA;1.500;0\nB;1.750;0\n", 2),
+        ("sites", "stop,stop_lat,stop_lon\nA,43.3,-2.9\nB,43.3,-2.91\nC,43.4,-2.9\n", 2),
+    ],
+)
+def test_the_advice_of_an_error_can_be_typed_after_papermill(run, role, text, value):
+    write(text, "data.csv")
+    parameters = {role: "data.csv", **POINTS}
+    with pytest.raises(ValueError, match=r"-[yp] ") as refusal:
+        run(**parameters)
+    advice = re.search(r'-y "(.*?)"|-p (\w+) (\w+)', str(refusal.value))
+    parameters |= yaml.safe_load(advice[1]) if advice[1] else {advice[2]: advice[3]}
+    assert run(**parameters)["plans"].values[0] == value
+
+
+def test_a_minute_number_does_not_stretch_its_column():
+    book = load_workbook(io.BytesIO(workbook({"Sheet": pd.DataFrame({"loss": [1e-40, 2.5]})})))
+    assert book["Sheet"]["A2"].number_format == "General"

@@ -38,7 +38,6 @@ def diversify(f: Any, task: Task, evaluations: int | None, rng: Any) -> subdiv.P
         threshold=task.threshold,
         padding=True,
         min_distance=0,
-        alike=False,
         evaluations=evaluations,
         rng=rng,
         progress=False,

@@ -164,16 +164,12 @@ def shown_in_degrees(points: Any) -> bool:
 
 def on_map(points: Any) -> tuple[Any, Any, bool]:
     """The points' labels, an (x, y) for each, and whether those are longitude and latitude."""
-    degrees, metric = shown_in_degrees(points), "euclidean"
+    degrees = shown_in_degrees(points)
+    if has_geometry(points):  # Without its CRS, as a shape that was put in one piece may lie beyond 180°.
+        inner = points.representative_point().set_crs(None, allow_override=True)
+        return *read_points(inner, "euclidean", "points")[:2], degrees
     _, _, x, y, _ = named_axes(columns_of(points))
-    if has_geometry(points):
-        inner = points.representative_point()
-        if degrees:  # A shape that was put in one piece may lie beyond 180°.
-            return points.index.tolist(), np.c_[inner.x, inner.y], True
-        points = inner
-    elif degrees:
-        metric = "haversine"
-    elif x and y:
+    if x and y and not degrees:
         points = points[x + y]  # Seen from above, whatever other columns there are.
-    labels, array, *_ = read_points(points, metric, "points")
+    labels, array, *_ = read_points(points, "haversine" if degrees else "euclidean", "points")
     return labels, array[:, ::-1] if degrees else array, degrees
