@@ -5,17 +5,17 @@ import html
 import math
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
 from subdiv import _storage
 from subdiv._checks import MAX_MU, Seed, fits_in_memory, generator, integer, number
-from subdiv.entropy import entropy, terms
+from subdiv.measures import entropy, terms
 from subdiv.objective import Indices, Objective, Units, in_order, oracle_of, value_of
 from subdiv.problem import Problem
 from subdiv.rules import NO_RULES, Asked, Elements, Limit, Rules, distance_rows, stated
@@ -62,11 +62,6 @@ class Population:
     _units: Units = field(default=Units(), compare=False)
     _asked: Asked = field(default=Asked(), compare=False)
     _problem: Problem | None = field(default=None, compare=False)
-
-    # The toolkit adds these tables. `subdiv/__init__.py` says from where.
-    contributions: ClassVar[Callable[..., "pd.DataFrame"]]
-    likeness: ClassVar[Callable[..., "pd.DataFrame"]]
-    served: ClassVar[Callable[..., "pd.DataFrame"]]
 
     def __post_init__(self) -> None:
         if not len(self.solutions) == len(self.values) == len(self.costs):
@@ -258,6 +253,54 @@ class Population:
         import pandas as pd
 
         return pd.RangeIndex(1, len(self) + 1, name="solution")
+
+    def contributions(self, *, rng: Seed = 0) -> "pd.DataFrame":
+        """The value that each solution loses without each of its elements.
+
+        Args:
+            rng: A seed or a NumPy `Generator`. For `Influence` the values are estimates, from one sample of
+                cascades that it draws.
+
+        Returns:
+            A DataFrame with a row per solution and a column per chosen element, NaN where a solution lacks
+            it.
+        """
+        from subdiv.planning import tables
+
+        return tables.contributions(self, rng)
+
+    def likeness(self, alike: Any = None) -> "pd.DataFrame":
+        """How alike each two solutions are: 1 if their elements do the same jobs, and 0 if no two are alike.
+
+        It is the mean, over the elements of both, of each one's likeness to the most alike of the other
+        solution.
+
+        Args:
+            alike: A matrix as for `diversify`, or True for the objective's own likeness. By default, the
+                matrix that the search had, or else the objective's own. A saved population needs its matrix
+                again.
+
+        Returns:
+            A DataFrame with a row and a column per solution, numbered from 1.
+
+        Raises:
+            TypeError: If there is no matrix, and the objective has no likeness of its own.
+        """
+        from subdiv.planning import tables
+
+        return tables.likeness(self, alike)
+
+    def served(self) -> "pd.DataFrame":
+        """How well each solution serves each item or client.
+
+        Returns:
+            A DataFrame with a row per solution and a column per item. For `Coverage` it says True or False,
+            and for `Targets` the share of the target that is met. For `FacilityLocation` it has the distance
+            to the nearest element, or else the greatest similarity.
+        """
+        from subdiv.planning import tables
+
+        return tables.served(self)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a JSON file that `Population.load` opens. It holds the results, not the objective.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from subdiv._checks import MAX_MU, Seed, generator, integer, number
 from subdiv._jit import allow_interrupt, evaluate, kernel
 from subdiv._random import Stream, below, new_stream
-from subdiv.greedy import grow
+from subdiv.construction import grow
 from subdiv.objective import Floats, Indices, Objective, Oracle, oracle_of
 from subdiv.population import Population, assemble
 from subdiv.problem import Problem

@@ -225,7 +225,7 @@ def test_every_kind_of_table_runs_without_the_compiler(tmp_path):
 def test_without_numbas_internal_flag_the_results_are_the_same(tmp_path):
     hidden = (
         "import sys, numba.core.cpu as cpu; sys.modules[cpu.__name__] = None; "
-        "import subdiv; sys.modules[cpu.__name__] = cpu; "
+        "import subdiv._jit; sys.modules[cpu.__name__] = cpu; "
     )
     check = "; print('_nrt' in subdiv._jit._OPTIONS)"
     assert output(COUNT + check, tmp_path) == ["3.0", "True"]

@@ -3,6 +3,7 @@
 import ast
 import doctest
 import importlib
+import inspect
 import os
 import pickle
 import random
@@ -115,17 +116,60 @@ def test_the_core_runs_without_the_toolkit_and_the_readers(tmp_path):
     assert done.stdout.strip() == str(tmp_path / "subdiv/__init__.py"), done.stderr
 
 
-@pytest.mark.parametrize(("folder", "above"), [("*.py", "planning|readers"), ("planning/**/*.py", "readers")])
+def parsed(folder):
+    return {path: ast.parse(path.read_text("utf-8")) for path in ROOT.glob(folder)}
+
+
+@pytest.mark.parametrize(
+    ("folder", "above"),
+    [("*.py", "planning|readers"), ("planning/**/*.py", "readers"), ("planning/search/**/*.py", "questions")],
+)
 def test_imports_run_one_way(folder, above):
-    """No import names a layer above, or a public name that the package would fetch from there."""
-    lazy = set(subdiv.__all__)
-    for path in set(ROOT.glob(folder)) - {ROOT / "__init__.py"}:
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+    """No import names a layer above, or a public name that the package would fetch from there.
+
+    The exceptions are `plot`, and the bodies of the core's public methods.
+    """
+    for path, tree in parsed(folder).items():
+        classes = [node for node in tree.body if isinstance(node, ast.ClassDef) and path.parent == ROOT]
+        methods = [node for kind in classes for node in kind.body if isinstance(node, ast.FunctionDef)]
+        exempt = {line for method in methods if method.name[0] != "_" for line in method.body}
+        for node in {*ast.walk(tree)} - exempt if path != ROOT / "plot.py" else ():
             if isinstance(node, ast.Import | ast.ImportFrom):
                 assert not re.search(rf"\b({above}|subdiv_study)\b|import subdiv$", ast.unparse(node)), path
-                assert getattr(node, "module", "") != "subdiv" or not lazy & {
-                    name.name for name in node.names
-                }
+                names = {name.name for name in node.names}
+                assert getattr(node, "module", "") != "subdiv" or not names & {*subdiv.__all__}
+
+
+def private_attributes(trees, of_self):
+    """The private names after a dot, after `self` or else after anything else."""
+    nodes = (node for tree in trees.values() for node in ast.walk(tree) if isinstance(node, ast.Attribute))
+    return {
+        node.attr
+        for node in nodes
+        if re.match("_[a-z]", node.attr) and (ast.unparse(node.value) == "self") == of_self
+    }
+
+
+def test_the_toolkit_uses_just_the_interface_that_the_manual_names():
+    core = parsed("*.py")
+    classes = (node for tree in core.values() for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
+    members = (getattr(node, "target", node) for kind in classes for node in kind.body)
+    defined = {getattr(node, "name", getattr(node, "id", "")) for node in members}
+    defined |= private_attributes(core, of_self=True)
+    used = private_attributes(parsed("planning/**/*.py") | parsed("readers/*.py"), of_self=False)
+    manual = (ROOT.parent / "docs/architecture.md").read_text("utf-8")
+    section = manual.partition("## The core's interface")[2].partition("\n## ")[0]
+    assert used & defined == {*re.findall(r"`(_\w+)`", section)}
+
+
+def test_the_front_door_has_no_tricks():
+    """So an editor finds each name and each method's signature in the source."""
+    code = "import subdiv; print(*map(type, [subdiv, subdiv.greedy, subdiv.plot]))"
+    environment = os.environ | {"EAGER_IMPORT": "1"}
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
+    assert done.stdout == "<class 'module'> <class 'function'> <class 'module'>\n", done.stderr
+    for kind, name in (subdiv.Coverage, "from_points"), (subdiv.Population, "served"):
+        assert f"    def {name}(" in inspect.getsource(kind)
 
 
 def test_a_function_that_uses_the_package_can_be_sent_to_a_worker():
@@ -133,11 +177,12 @@ def test_a_function_that_uses_the_package_can_be_sent_to_a_worker():
 
 
 def test_the_plots_can_be_imported_as_a_module():
-    assert importlib.import_module("subdiv.plot").plans is subdiv.plot.plans is subdiv.planning.plot.plans
+    assert importlib.import_module("subdiv.plot").plans is subdiv.plot.plans
+    assert Path(subdiv.plot.__file__) == ROOT / "plot.py"
 
 
-def test_importing_loads_neither_the_toolkit_nor_matplotlib_nor_jupyter():
-    code = "import sys, subdiv; print(*sys.modules)"
+def test_the_core_loads_neither_the_toolkit_nor_matplotlib_nor_jupyter():
+    code = "import sys; from subdiv import Coverage, Influence, dgs, divea; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert "numba" in loaded.split()
     unwanted = "matplotlib", "seaborn", "IPython", "ipykernel", "jupyter", "nbformat", "papermill", "ioh"

@@ -16,7 +16,6 @@ from fontTools.ttLib import TTFont
 from latex2mathml.converter import convert
 from sphinx.application import Sphinx
 
-import subdiv
 from subdiv_study import gallery
 
 project = html_title = "subdiv"
@@ -139,15 +138,6 @@ def _pictures(app: Sphinx, page: nodes.document) -> None:
             picture["alt"] = text
 
 
-def _load_methods(app: Sphinx) -> None:
-    """Autodoc would take a method that loads on first use for an attribute."""
-    for owner in subdiv.Coverage, subdiv.Population:
-        for name, member in list(vars(owner).items()):
-            if isinstance(member, subdiv._FromToolkit):
-                method = getattr(owner, name)
-                setattr(owner, name, member.wrap(getattr(method, "__func__", method)))
-
-
 def _signature(app: Sphinx, kind: str, name: str, member: Any, *rest: Any) -> tuple[str, None] | None:
     """Results are read and not constructed, so they show their attributes and no arguments."""
     result = kind == "class" and dataclasses.is_dataclass(member) and "Args:" not in (member.__doc__ or "")
@@ -177,7 +167,6 @@ def _mathml(writer: Any, node: nodes.Element) -> None:
 
 
 def setup(app: Sphinx) -> None:
-    app.connect("builder-inited", _load_methods)
     app.connect("builder-inited", _ship_font)
     app.connect("source-read", _adapt)
     app.connect("doctree-read", _pictures)

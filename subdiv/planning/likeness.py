@@ -15,6 +15,7 @@ from subdiv._inputs import labelled_matrix
 from subdiv._jit import inline, kernel
 from subdiv.objective import Floats, Indices, Objective, Rows, rows_of
 from subdiv.planning.adapters.base import Adapter
+from subdiv.planning.distances import positions
 from subdiv.population import Population
 
 _GRID = 2.0**22  # Entries are multiples of its inverse, so that sums do not depend on the order of the items.
@@ -75,7 +76,7 @@ def checked_alike(alike: Any, f: Objective) -> bool | Likeness:
         raise ValueError(f"alike must run from 0 to 1, where 1 is the same, but it holds {matrix.max():g}")
     if hasattr(alike, "columns"):
         f._indices(rows), f._indices(columns)  # They raise unless each element is named once.
-        by_row, by_column = (np.argsort([f._index[label] for label in axis]) for axis in (rows, columns))
+        by_row, by_column = (positions(axis, f._labels) for axis in (rows, columns))
     else:
         by_row = by_column = np.arange(n)[f._order]
     matrix = matrix[by_row][:, by_column]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from subdiv._jit import allow_interrupt, clock, inline, kernel
 from subdiv._random import Stream, below, uniform
 from subdiv.objective import Indices, Integers
-from subdiv.planning import deadlines
+from subdiv.planning import highs
 
 _WANDERING = 0.05  # The share of a repair's steps that flip a random element, to leave a dead end.
 _SECONDS = 1  # Overlapping limits can state any set packing problem, so the solver must be able to give up.
@@ -78,30 +78,42 @@ def repair(tally: Tally, state: Repair, size: int, room: int, steps: int) -> int
         limit = _broken_limit(tally, state.stream)
         if room >= 0 and limit < 0:
             return size
-        step = 1 if room >= 0 and tally.counts[limit] < tally.at_least[limit] else -1
-        first, end = (state.starts[limit], state.starts[limit + 1]) if room >= 0 else (0, size)
-        chosen, least, wandering = -1, math.inf, uniform(state.stream) < _WANDERING
-        for i in range(first, end):
-            v = state.elements[i] if room >= 0 else np.int64(members[i])
-            if state.movable[v] and state.inside[v] == (step < 0) and v != last:
-                luck = uniform(state.stream)
-                harm = (
-                    luck
-                    if wandering
-                    else (added_violation(tally, v, step) + luck / 100) / (state.prices[v] + 1)
-                )
-                if harm < least:
-                    chosen, least = int(v), harm
-        last = chosen
-        if chosen < 0:
-            continue
-        book(tally, chosen, step)
-        state.inside[chosen], members[size] = step > 0, chosen
-        size, room = size + step, room - step * state.prices[chosen]
-        for i in range(size):
-            if step < 0 and members[i] == chosen:
-                members[i] = members[size]
+        if room < 0:  # The budget comes first: any member may go.
+            step = -1
+            last = _least_harmful(tally, state, members[:size], step, last)
+        else:
+            step = 1 if tally.counts[limit] < tally.at_least[limit] else -1
+            group = state.elements[state.starts[limit] : state.starts[limit + 1]]
+            last = _least_harmful(tally, state, group, step, last)
+        if last >= 0:
+            _flip(tally, state, size, last, step)
+            size, room = size + step, room - step * state.prices[last]
     return -1
+
+
+@inline
+def _least_harmful(tally: Tally, state: Repair, among: Any, step: int, last: int) -> int:
+    """The element to add (step 1) or drop (step -1), other than the one flipped last, or -1."""
+    chosen, least, wandering = -1, math.inf, uniform(state.stream) < _WANDERING
+    for element in among:
+        v = np.int64(element)
+        if state.movable[v] and state.inside[v] == (step < 0) and v != last:
+            harm = uniform(state.stream)
+            if not wandering:
+                harm = (added_violation(tally, v, step) + harm / 100) / (state.prices[v] + 1)
+            if harm < least:
+                chosen, least = int(v), harm
+    return chosen
+
+
+@inline
+def _flip(tally: Tally, state: Repair, size: int, v: int, step: int) -> None:
+    """Add v to a set of this size, or drop it and let the last member take its place."""
+    book(tally, v, step)
+    state.inside[v], state.members[size] = step > 0, v
+    for i in range(size - 1 if step < 0 else 0):
+        if state.members[i] == v:
+            state.members[i] = state.members[size - 1]
 
 
 @inline
@@ -127,12 +139,10 @@ def solve(
 
     `bounds` is two masks: the elements that it must hold, and those that it may.
     """
-    from scipy.optimize import milp
-
     costs = prices / max(1, prices.max()) * 1e6
     programme = {"integrality": 1, "bounds": bounds, "constraints": (groups, at_least, at_most)}
     with suppress(TimeoutError):
-        solved = deadlines.solve(milp, clock() + seconds, costs, {"mip_rel_gap": 0}, **programme)
+        solved = highs.solve(costs, clock() + seconds, {"mip_rel_gap": 0}, **programme)
         if solved.x is not None and sum(prices[solved.x > 0.5].tolist()) <= room:
             return np.flatnonzero(solved.x > 0.5).astype(np.uint32)
         if solved.status in (0, 2) or (solved.mip_dual_bound or 0) / 1e6 * prices.max() > room * (1 + 1e-6):

@@ -162,7 +162,9 @@ def _counts(edges: Edges, kind: str | None) -> list[int]:
     first, *below = edges.rows
     if kind == "table" or not (below and re.fullmatch(r"\d+ \d+( \d+)?", " ".join(first))):
         return []
-    n, m = int(first[0]), int(first[-1] if first[0] == first[1] != str(len(below)) else first[1])
+    n, m = int(first[0]), int(first[1])
+    if n == m != len(below):  # "N N M"
+        m = int(first[-1])
     if kind == "counted" or (len(first) not in map(len, below) and edges.header is not False):
         return [n, m]
     ends = {v for row in below for v in row[:2]}

@@ -127,9 +127,8 @@ def test_the_highs_loop_drops_idle_elements_but_no_required_one():
 def test_every_ablation_changes_the_search(name):
     instance = contest.of_cell(CELL._replace(mu=10), 405, moves=3000)
     whole = contest.diversify(instance, 0).solutions
-    with ablation.tuned(**appendix.VARIANTS[name][1]):
-        assert contest.diversify(instance, 0).solutions != whole
-    assert contest.diversify(instance, 0).solutions == whole
+    assert contest.diversify(instance, 0, ablation.tuned(**appendix.VARIANTS[name][1])).solutions != whole
+    assert contest.diversify(instance, 0, ablation.tuned()).solutions == whole
 
 
 def test_the_annealer_cools_however_few_its_moves(monkeypatch):

@@ -94,7 +94,7 @@ run_tasks(mine.job, [1], seed=0, checkpoints=pathlib.Path("kept"))
         assert done.returncode == 0, done.stderr
         return "computed" in done.stdout
 
-    edits = ["notes.txt", "notes.txt", "subdiv/divea.py", "mine.py"]
+    edits = ["notes.txt", "notes.txt", "subdiv/evolution.py", "mine.py"]
     assert [computes_after_editing(name) for name in edits] == [True, False, True, True]
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from subdiv._jit import allow_interrupt, clock, evaluate, kernel
-from subdiv.entropy import terms
+from subdiv.measures import terms
 from subdiv.objective import Floats, Indices, Oracle, oracle_of, value_of
 from subdiv.planning.certificates.service import Service, service_of
 from subdiv.planning.deadlines import left

@@ -6,9 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from subdiv.objective import Floats
+from subdiv.planning import highs
 from subdiv.planning.certificates.instance import Instance, Sets
 from subdiv.planning.certificates.scores import pieces, totals
-from subdiv.planning.deadlines import left, solve
+from subdiv.planning.deadlines import left
 from subdiv.rules import distance_rows
 
 _SOFTNESS = 0.1  # In bits: sets that score within about this of the highest all have a say.
@@ -68,13 +69,11 @@ def best_scores(instance: Instance, pool: Sets, taken: Sets, deadline: float) ->
 
     The programme starts from `taken`, and takes in the highest-scoring sets until none would help.
     """
-    from scipy.optimize import linprog
-
     while True:
         used, costs, rows, tops = _programme(instance, taken, 64)
         sides = np.r_[np.zeros(len(used)), instance.mu]
         bounds = np.c_[np.zeros(len(tops)), tops]
-        solved = solve(linprog, deadline, costs, {"presolve": False}, A_eq=rows, b_eq=sides, bounds=bounds)
+        solved = highs.solve(costs, deadline, {"presolve": False}, A_eq=rows, b_eq=sides, bounds=bounds)
         if solved.status != 0:
             raise TimeoutError
         scores = np.full(instance.n, instance.top_score)
@@ -95,8 +94,6 @@ def fits(instance: Instance, sets: Sets) -> bool:
 
 def best_population(instance: Instance, sets: Sets, deadline: float) -> tuple[Sets | None, float]:
     """The most diverse μ of `sets` that HiGHS finds, and its bound on their diversity."""
-    from scipy.optimize import milp
-
     used, costs, rows, tops = _programme(instance, sets, instance.mu)
     sides = np.r_[np.zeros(len(used)), instance.mu]
     apart = instance.problem.rules.min_distance
@@ -115,8 +112,8 @@ def best_population(instance: Instance, sets: Sets, deadline: float) -> tuple[Se
         constraints.append((near, 0, most))
     options = {"mip_rel_gap": 0, "presolve": False}
     whole = np.arange(len(tops)) < len(sets)
-    solved = solve(
-        milp, deadline, costs, options, integrality=whole, bounds=(0, tops), constraints=constraints
+    solved = highs.solve(
+        costs, deadline, options, integrality=whole, bounds=(0, tops), constraints=constraints
     )
     if solved.status not in (0, 1) or solved.x is None:
         return None, np.inf

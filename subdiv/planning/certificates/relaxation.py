@@ -10,10 +10,11 @@ import numpy as np
 from scipy import sparse
 
 from subdiv.objective import Floats, Integers
+from subdiv.planning import highs
 from subdiv.planning.certificates.instance import ROUNDING, Instance, Sets
 from subdiv.planning.certificates.scores import bound_from, pieces
 from subdiv.planning.certificates.service import Service
-from subdiv.planning.deadlines import left, solve
+from subdiv.planning.deadlines import left
 
 _GROUPS = 250  # More groups need fewer rounds of cuts, but make each programme slower.
 _PENALTY = 1e4  # The least price of breaking a row. Allowing that keeps a programme feasible, with duals.
@@ -96,8 +97,6 @@ class Relaxation:
 
     def _solve(self, deadline: float, curve: Any, allowed: Any, diversity: bool) -> Any:
         """The variables are the shares, their pieces, the groups' values, and how far the rows are broken."""
-        from scipy.optimize import linprog
-
         instance, cuts, groups = self.instance, self.cuts, len(self.most)
         no_pieces = sparse.csr_array((len(instance.caps), len(curve.slopes)))
         rules = [instance.rows, no_pieces, None, -np.ones((len(instance.caps), 1))]
@@ -106,10 +105,9 @@ class Relaxation:
         needed = instance.threshold - self.service.base if diversity else 0
         value_costs = np.full(groups, 0 if diversity else -1)
         tops = np.r_[allowed, curve.widths, self.most / self.unit, np.inf]
-        return solve(
-            linprog,
-            deadline,
+        return highs.solve(
             np.r_[np.zeros(instance.n), -curve.slopes, value_costs, max(_PENALTY, 100 * instance.n)],
+            deadline,
             {},
             A_ub=sparse.block_array([rules, threshold, cutting]),
             b_ub=np.r_[instance.caps, -needed / self.unit, cuts.constants / self.unit],

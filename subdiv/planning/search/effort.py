@@ -69,6 +69,7 @@ class Caps:
         self.seconds = None if seconds is None else number("seconds", seconds, 0)
         self.deadline = math.inf if self.seconds is None else clock() + self.seconds
         self.progress = progress
+        self._spent_before = 0  # When the last population was done.
 
     @contextmanager
     def effort(self, usual: float, share: float = 1) -> Iterator[Effort]:
@@ -84,11 +85,18 @@ class Caps:
 
             yield Effort(MAX_STEPS if total is None else total, _towards(self.deadline, share), report)
 
-    def afterwards(self, effort: Effort, evaluations: int) -> Effort:
-        """Up to so many evaluations more, once a search is done. A cap that was stated still holds."""
+    @contextmanager
+    def afterwards(self, effort: Effort, share: float, usual: int) -> Iterator[Effort]:
+        """More, once a population is found: a share of what finding it took, or of the `usual` if less.
+
+        A cap that was stated still holds.
+        """
+        evaluations = int(share * min(self.spent - self._spent_before, usual))
         if self.evaluations is None:
-            return Effort(evaluations, effort.deadline, self._count)
-        return Effort(min(evaluations, effort.left), effort.deadline, effort.spend)
+            yield Effort(evaluations, effort.deadline, self._count)
+        else:
+            yield Effort(min(evaluations, effort.left), effort.deadline, effort.spend)
+        self._spent_before = self.spent
 
     def _count(self, evaluations: int) -> None:
         self.spent += evaluations

@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from subdiv.greedy import Greedy
+from subdiv.construction import Greedy
 from subdiv.objective import Indices
 from subdiv.planning.adapters.coverage import CoverageAdapter
 from subdiv.planning.adapters.targets import TargetsAdapter
 from subdiv.planning.ruled import RuledProblem
-from subdiv.planning.search.effort import Caps
 from subdiv.planning.search.flips.schedule import FlipSearch
+from subdiv.planning.search.job import Job
 from subdiv.planning.search.listing import Listing, count_sets
-from subdiv.planning.search.protocol import Engine
+from subdiv.planning.search.protocol import EngineKind
 from subdiv.planning.search.tabu.schedule import TabuSearch
 
 _WORK = 1000  # Flips beat a table of targets that changes in more places at a move than this × 100 items ...
@@ -24,27 +25,28 @@ _WORK = 1000  # Flips beat a table of targets that changes in more places at a m
 class Engines(NamedTuple):
     """The engine for each task."""
 
-    spread: type[Engine]
-    climb: type[Engine]
-    cheapen: type[Engine]
-    reserve: type[Engine] | None = None  # Spreads once more, if the first found too few plans.
+    spread: EngineKind
+    climb: EngineKind
+    maximise: EngineKind
+    separate: EngineKind  # Spreads plans by their likeness.
+    reserve: EngineKind | None = None  # Spreads once more, if the first found too few plans.
 
 
-def engines_for(problem: RuledProblem, start: Greedy, caps: Caps, covering: bool) -> Engines:
+def engines_for(problem: RuledProblem, start: Greedy, job: Job, covering: bool) -> Engines:
     """`covering` says that a good set must reach all that can be reached."""
-    adapter = problem.adapter
+    adapter, caps = problem.adapter, job.caps
+    tabu, flips = partial(TabuSearch, tuning=job.tuning), FlipSearch
     slow = adapter.interpreted and caps.seconds is not None  # A listing cannot be cut short.
     if count_sets(problem, start) < (math.inf if caps.evaluations is None else caps.evaluations) and not slow:
-        return Engines(Listing, Listing, Listing)
+        return Engines(Listing, Listing, Listing, tabu)
     # Swaps spread plans best, but only a price on each item meets the last targets on a tight budget.
-    tabu, flips = TabuSearch, FlipSearch
     if isinstance(adapter, TargetsAdapter):
         if adapter.work(len(start.members)) > _WORK * max(100, len(adapter.f._items) ** 2 / 100):
-            return Engines(flips, flips, flips, reserve=tabu)
-        return Engines(tabu, flips, flips if covering else tabu, reserve=flips)
+            return Engines(flips, flips, flips, tabu, reserve=tabu)
+        return Engines(tabu, flips, flips if covering else tabu, tabu, reserve=flips)
     if isinstance(adapter, CoverageAdapter) and covering:
-        return Engines(tabu, tabu, flips, reserve=flips)
-    return Engines(tabu, tabu, tabu)
+        return Engines(tabu, tabu, flips, tabu, reserve=flips)
+    return Engines(tabu, tabu, tabu, tabu)
 
 
 def candidates_of(problem: RuledProblem, start: Greedy, kept: Sequence[Indices], most: int) -> Indices:

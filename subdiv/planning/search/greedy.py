@@ -1,7 +1,7 @@
 """The paper's greedy under our rules: the first solution of every search."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -9,12 +9,10 @@ from typing import Any
 import numpy as np
 
 from subdiv import _queue
-from subdiv._checks import Seed, generator
 from subdiv._jit import clock, kernel
-from subdiv.greedy import Greedy, Run, begin, grow, take_steps
-from subdiv.objective import Floats, Indices, Integers, Objective, Oracle, oracle_of, prefix_values, value_of
+from subdiv.construction import Greedy, Run, begin, take_steps
+from subdiv.objective import Floats, Indices, Integers, Oracle, oracle_of, prefix_values, value_of
 from subdiv.planning.ruled import NoSolutionError, RuledProblem
-from subdiv.rules import DEFAULT_RULES, Elements, Limit, Rules, stated
 
 _SAMPLING = 0.2  # The share of `seconds` that drawing the sample of an influence problem may take.
 
@@ -41,50 +39,6 @@ class Picks:
 
     def __len__(self) -> int:
         return len(self.elements)
-
-
-def greedy(
-    f: Objective,
-    *,
-    budget: float,
-    costs: Any = None,
-    required: Elements = (),
-    forbidden: Elements = (),
-    limits: Iterable[Limit] = (),
-    padding: bool = False,
-    rng: Seed = None,
-) -> Picks:
-    """Add the element with the greatest gain per cost, while any fits. Ties go to the least label.
-
-    With `costs`, the best single element is returned if it is worth more. Required elements come first, and
-    an element is passed over if no way is found to keep the limits with it.
-
-    Args:
-        f: The objective.
-        budget: The most that a solution may cost.
-        costs: A mapping from label to cost, or a sequence in the order of `f.elements`. By default each is 1.
-        required: Elements that every solution holds. They count in the budget.
-        forbidden: Elements that no solution holds.
-        limits: A `Limit` for each group of elements whose number is bounded.
-        padding: Whether to keep elements that add nothing.
-        rng: A seed or a NumPy `Generator`, which only `Influence` uses. Its gains come from one fixed sample
-            of cascades or, with `padding=True`, from a fresh estimate each, as in the paper.
-
-    Returns:
-        The solution as `Picks`, with its elements in the order chosen.
-
-    >>> from subdiv import Coverage
-    >>> greedy(Coverage({"a": {1, 2, 3}, "b": {3, 4}, "c": {4, 5}}), budget=2)
-    Picks(elements=('a', 'c'), gains=(3.0, 2.0), value=5.0, cost=2.0)
-    """
-    rules = stated(DEFAULT_RULES, required, forbidden, limits, padding=padding)
-    problem, source = RuledProblem(f, budget, costs, rules), generator(rng)
-    if not (problem.adapter.exact or rules.padding):  # Noise would hide which elements add nothing.
-        sampled, _ = on_sample(problem, source)
-        return picks(problem, construct(sampled, oracle_of(sampled.objective, None)).members, source)
-    oracle = oracle_of(f, source)
-    found = grow(problem, oracle) if rules == Rules(min_distance=1) else construct(problem, oracle)
-    return picks(problem, found.members, source, found.values)
 
 
 def picks(

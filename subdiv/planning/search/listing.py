@@ -7,11 +7,11 @@ from itertools import combinations
 import numpy as np
 from scipy import sparse
 
-from subdiv.greedy import Greedy
+from subdiv.construction import Greedy
 from subdiv.objective import Indices, oracle_of, value_of
 from subdiv.planning.ruled import RuledProblem
 from subdiv.planning.search.effort import Effort
-from subdiv.planning.search.protocol import Lineup
+from subdiv.planning.search.protocol import Lineup, Score
 
 MOST_SETS = 5000
 _STEPS = 2400  # The choice among the good sets is annealed in at most this many steps, or 3 a solution ...
@@ -67,15 +67,15 @@ class Listing:
     def climb(self, members: Indices, effort: Effort) -> Indices:
         return self._sets[self._values.argmax()] if self._sets else members
 
-    def cheapen(self, members: Indices, threshold: float, effort: Effort, enough: float = 0) -> Indices:
-        good = (
-            self._sets[i] for i in np.argsort(-self._values, kind="stable") if self._values[i] >= threshold
-        )
-        return min(good, key=self._problem.cost, default=members)
+    def maximise(self, score: Score, members: Indices, threshold: float, effort: Effort) -> Indices:
+        """Of equal scores, the most valuable wins."""
+        listed = zip(self._sets, self._values.tolist(), strict=True)
+        good = [(one, value) for one, value in listed if value >= threshold]
+        return max(good, key=lambda pair: (score.of(*pair), pair[1]))[0] if good else members
 
     def spread(self, lineup: Lineup, effort: Effort) -> list[Indices]:
         """Replace one solution after another by the best good set for its place, give or take some noise."""
-        sets, thresholds, rows, marginal, seen = lineup
+        sets, thresholds, rows, marginal, seen, _ = lineup
         good = np.flatnonzero(self._values >= thresholds.min())
         # The present sets follow the good ones. Most are copies of one, which is listed once.
         present = {members.tobytes(): members for members in [*sets, *seen]}

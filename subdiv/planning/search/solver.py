@@ -1,141 +1,88 @@
-"""From a threshold to a population, for an objective whose values are exact."""
+"""From a threshold to a population or one solution, within one budget."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple, cast
+from typing import Any, Self
 
 import numpy as np
 
-from subdiv._jit import clock
-from subdiv.entropy import terms
-from subdiv.objective import Indices, Oracle, oracle_of
+from subdiv.construction import Greedy
+from subdiv.measures import terms
+from subdiv.objective import Floats, Indices
 from subdiv.planning.likeness import Likeness, likeness_of
 from subdiv.planning.ruled import NoSolutionError, RuledProblem
-from subdiv.planning.search.effort import Caps, Effort
+from subdiv.planning.search.effort import Effort
 from subdiv.planning.search.engines import candidates_of, engines_for
-from subdiv.planning.search.greedy import Picks, check_served, construct, picks
+from subdiv.planning.search.greedy import check_served, construct
+from subdiv.planning.search.job import Job, name_of
 from subdiv.planning.search.listing import Listing
-from subdiv.planning.search.protocol import AS_IF_MU, Engine, Lineup
+from subdiv.planning.search.protocol import AS_IF_MU, Engine, EngineKind, Lineup, Score
 from subdiv.planning.search.settled import settled
-from subdiv.planning.search.tabu.schedule import TabuSearch
 from subdiv.population import Merit, Population, assemble
 
-_GRACE = 0.4  # Seconds by which the greedy start may overrun the deadline.
-_PLANS_A_SECOND = 2500  # About the most that an engine can make different.
 _SCOUTING = 0.25  # The share of the effort for each climb towards a threshold that greedy misses.
 _SEPARATING = 0.5  # The effort for making plans less alike, as a share of that for finding them.
 _SECOND_TRY = 0.15  # The share of the effort that is kept for another engine, where there is one.
 
 
-class Wish(NamedTuple):
-    """What is asked of a population, beside the problem and the threshold."""
-
-    mu: int = 1
-    measure: str = "entropy"
-    start: Sequence[Indices] = ()  # The sets to go on from.
-    seen: Sequence[Indices] = ()  # The plans to differ from.
-    alike: bool | Likeness = False
-    everything: bool = False  # Whether the bar is all that can be reached.
-
-    def merit(self, merit: Merit) -> Merit:
-        """The merit in which the first plan is the best. Further plans need no best one among them."""
-        return None if self.seen else merit
-
-
 class Solver:
-    """The greedy start, the best solution so far and the engines, which serve any number of thresholds.
+    """The best solution so far and the engines, which serve any number of thresholds.
 
-    The engines work on `searched`, whose values are exact. Here that is the problem itself. Each population
-    goes on from `start`, which then holds its sets.
+    `best` is feasible, and the engines take their scales from `greedy`. Each population goes on from `start`,
+    which then holds its sets. `covering` says that a good set must reach all that can be reached.
     """
 
     most_candidates = 2**17  # With more, a search would spend its time on elements of little use.
 
-    def __init__(self, problem: RuledProblem, wish: Wish, caps: Caps, rng: np.random.Generator) -> None:
-        self.problem = self.searched = problem
-        self.wish, self.caps, self.rng = wish, caps, rng
-        self.start = list(wish.start)
-        # Plans that the time is too short to visit would only be copies, and slow to carry along.
-        most = (
-            wish.mu
-            if caps.seconds is None
-            else max(len(wish.start), int(_PLANS_A_SECOND * (caps.seconds + 0.5)))
-        )
-        self.mu = min(wish.mu, most)
-        self.marginal = np.diff(terms(wish.measure, self.mu + len(wish.seen)))
-        self.oracle = oracle_of(problem.objective, rng)
-        self.covering = False  # Whether a good set must reach all that can be reached.
-        self._spent_before = 0  # When the last population was done.
+    def __init__(
+        self,
+        job: Job,
+        problem: RuledProblem,
+        greedy: Greedy,
+        best: Indices,
+        start: Sequence[Indices],
+        covering: bool,
+        likeness: Likeness | None = None,
+    ) -> None:
+        self.job, self.problem, self.searched = job, problem, job.searched(problem)
+        self.greedy, self.start, self._covering = greedy, list(start), covering
+        self.best, self.best_value = best, job.value(best)
+        self._kinds = engines_for(self.searched, greedy, job, covering)
+        self._engines: dict[EngineKind, Engine] = {}
+        self._likeness = likeness  # It is worked out when first needed.
 
-    def begin(self, enough: float = math.inf) -> None:
-        """Build the greedy solution, which may stop once its value is `enough`."""
-        if enough == math.inf:
-            self._reserve()
-        self.greedy = construct(self.searched, self.timed_oracle(), enough)
-        self.begin_at(self.greedy.members)
-
-    def timed_oracle(self) -> Oracle:
-        """The oracle for what comes before a search. That of a Python function watches the clock."""
-
-        def watch() -> None:
-            if clock() > self.caps.deadline + _GRACE:
-                known = self.problem.objective.submodular
-                advice = "" if known else ", or pass submodular=True to SetFunction if it is"
-                raise NoSolutionError(
-                    f"time ran out before greedy had built a first solution: raise seconds{advice}"
-                )
-
-        return self.oracle if self.caps.seconds is None else self.searched.adapter.watched(self.oracle, watch)
-
-    def rebudget(self, budget: float) -> None:
-        """Take another budget. After this, `begin` or `begin_at`."""
-        self.problem = RuledProblem.of(self.problem, budget)
-        self.searched = self.problem.with_objective(self.searched.objective)
-
-    def _reserve(self) -> None:
-        problem = self.problem
-        problem.reserve(self.wish.mu, problem.n if problem.rules.min_distance > 1 else 0)
-
-    def begin_at(self, members: Indices) -> None:
-        """Make a feasible set the best so far, and choose the engines."""
-        self.best, self.best_value = members, self.value(members)
-        self.kinds = engines_for(self.searched, self.greedy, self.caps, self.covering)
-        self._engines: dict[type[Engine], Engine] = {}
+    def within(self, budget: float, best: Indices, start: Sequence[Indices] | None = None) -> Self:
+        """A solver for another budget, which `best` fits."""
+        problem, start = RuledProblem.of(self.problem, budget), self.start if start is None else start
+        return type(self)(self.job, problem, self.greedy, best, start, self._covering, self._likeness)
 
     @property
     def exhaustive(self) -> bool:
         """Whether all sets are listed, so that more effort would find no others."""
-        return self.kinds.spread is Listing
+        return self._kinds.spread is Listing
 
-    def engine(self, kind: type[Engine]) -> Engine:
+    def _engine(self, kind: EngineKind) -> Engine:
         if kind not in self._engines:
-            self._engines[kind] = kind(self.searched, self._candidates(), self.greedy, self.rng)
+            self._engines[kind] = kind(self.searched, self._candidates(), self.greedy, self.job.rng)
         return self._engines[kind]
 
     def _candidates(self) -> Indices:
-        most = max(self.most_candidates, 4 * self.wish.mu * self.problem.max_size)
+        most = max(self.most_candidates, 4 * self.job.wish.mu * self.problem.max_size)
         return candidates_of(self.searched, self.greedy, [self.best, *self.start], most)
 
-    def usual_evaluations(self, mu: int, kind: type[Engine] | None = None) -> int:
+    def usual_evaluations(self, mu: int, kind: EngineKind | None = None) -> int:
         """The default effort of an engine. Effort is counted in the evaluations of the one that spreads."""
-        return self.engine(kind or self.kinds.spread).usual_evaluations(mu)
+        return self._engine(kind or self._kinds.spread).usual_evaluations(mu)
 
-    def _rate(self, kind: type[Engine], mu: int) -> float:
+    def _rate(self, kind: EngineKind, mu: int) -> float:
         """The evaluations of an engine that count as one."""
         return self.usual_evaluations(mu, kind) / self.usual_evaluations(mu)
 
-    def value(self, members: Indices) -> float:
-        return self.searched.adapter.value(self.oracle, members)
-
-    def worth(self, members: Indices) -> float:
-        """The value that is reported for a set. Here it is the one that the engines see."""
-        return self.value(members)
-
     def offer(self, members: Indices) -> float:
         """A feasible set's value. If that is the greatest yet, the set becomes `best`."""
-        if (value := self.value(members)) > self.best_value:
+        if (value := self.job.value(members)) > self.best_value:
             self.best, self.best_value = members, value
         return value
 
@@ -151,13 +98,13 @@ class Solver:
                     )
                 except ValueError:  # What is left still breaks the budget or a limit.
                     return
-                members = construct(rest, self.timed_oracle()).members
-            self.offer(problem.pruned(members, self.oracle))
+                members = construct(rest, self.job.timed_oracle()).members
+            self.offer(problem.pruned(members, self.job.oracle))
 
     def climb(self, effort: Effort) -> None:
         """Look for a better `best`."""
-        kind = self.kinds.climb
-        self.offer(self.engine(kind).climb(self.best, effort.part(1, self._rate(kind, AS_IF_MU))))
+        kind = self._kinds.climb
+        self.offer(self._engine(kind).climb(self.best, effort.part(1, self._rate(kind, AS_IF_MU))))
 
     def reach(self, threshold: float, effort: Effort) -> None:
         """Climb until `best` meets the threshold. No climb stops early, as it might be on a lone peak."""
@@ -168,29 +115,34 @@ class Solver:
             if effort.spent == before:  # There is nothing left to try.
                 break
 
+    def maximise(self, score: Score, threshold: float, share: float = 1) -> None:
+        """Replace `best`, which meets the threshold, by the good set of the greatest score found.
+
+        That takes a `share` of what is left of the job's caps.
+        """
+        kind = self._kinds.maximise
+        with self.job.caps.effort(self.usual_evaluations(AS_IF_MU, kind), share) as effort:
+            found = self._engine(kind).maximise(score, self.best, threshold, effort)
+        if not len(found) and self.problem.objective._unserved(found) is not None:  # Any one site will do.
+            singles = np.argsort(-score.elements, kind="stable").astype(np.uint32)[:, None]
+            found = next(one for one in singles if not self.problem.breach(one))
+        self.best, self.best_value = np.sort(found), self.job.value(found)
+
     @cached_property
     def settled(self) -> Indices:
-        return settled(self.searched, self.oracle)
+        return settled(self.searched, self.job.oracle)
 
     @property
     def base(self) -> float:
         """The value of the settled elements. A quality is a share of what the choice adds to that."""
-        return self.searched.adapter.base(self.oracle, self.settled, self.best)
+        return self.searched.adapter.base(self.job.oracle, self.settled, self.best)
 
     def threshold_for(self, quality: float) -> float:
         return self.problem.adapter.threshold(quality, self.best_value, self.base)
 
-    def level(self, threshold: float) -> float:
-        """The value on `searched` that stands for a threshold."""
-        return threshold
-
-    def confirmed(self, find: Callable[[float, float], Indices], threshold: float) -> Indices:
-        """The set that `find(level, share of the effort)` gives, once it is known to meet the threshold."""
-        return find(threshold, 1)
-
     def diversify(self, threshold: float, effort: Effort, merit: Merit = None) -> Population:
         """Go on from the sets in `start`, and from copies of the best one."""
-        self._reserve()
+        self.job.reserve(self.problem)
         start = self.usable_start()
         for members in start:
             self.offer(members)
@@ -201,13 +153,13 @@ class Solver:
         # However low the threshold, every client must be served.
         least = max(threshold, self.problem.adapter.floor(self.best_value))
         lineup = self.lineup(start, self.best, least, merit)
-        reserve = self.kinds.reserve
+        reserve = self._kinds.reserve
         sets = self.spread(lineup, effort.part(1 - _SECOND_TRY if reserve else 1))
         kept = self._good(sets, least, merit)
-        if reserve and len(set(map(name_of, kept))) < self.mu and effort.left:
+        if reserve and len(set(map(name_of, kept))) < self.job.mu and effort.left:
             # What was kept back counts as the other engine's whole effort.
-            rate = self._rate(reserve, self.wish.mu) / _SECOND_TRY
-            sets = self.engine(reserve).spread(lineup._replace(sets=sets), effort.part(1, rate))
+            rate = self._rate(reserve, self.job.wish.mu) / _SECOND_TRY
+            sets = self._engine(reserve).spread(lineup._replace(sets=sets), effort.part(1, rate))
             kept = max(self._good(sets, least, merit), kept, key=len)
         if (moved := self.separate(kept, least, merit, effort)) is not kept:
             kept = self._good(moved, least, merit)
@@ -216,45 +168,51 @@ class Solver:
 
     def usable_start(self) -> list[Indices]:
         """The feasible sets of `start`. Padding is slow to find, and only the user's may hold any."""
-        given = set(map(name_of, self.wish.start))
+        given = set(map(name_of, self.job.wish.start))
         feasible = (members for members in self.start if not self.problem.breach(members))
-        return [self.searched.pruned(one, self.oracle) if name_of(one) in given else one for one in feasible]
+        return [
+            self.searched.pruned(one, self.job.oracle) if name_of(one) in given else one for one in feasible
+        ]
 
     def lineup(self, start: list[Indices], best: Indices, threshold: float, merit: Merit) -> Lineup:
         """The sets of `start`, filled up with copies of `best`. With a `merit`, the first stays the best."""
-        mu = self.mu
+        mu = self.job.mu
         sets, thresholds = self.ranked([*start, best][:mu], merit), np.full(mu, threshold)
         sets += [best] * (mu - len(sets))
         if merit == "value":  # The first may still give way to a set that is as good.
-            thresholds[0] = self.value(best)
-            if self.worth(sets[0]) < self.worth(best):
+            thresholds[0] = self.job.value(best)
+            if self.job.worth(sets[0]) < self.job.worth(best):
                 sets[0] = best
-        return Lineup(sets, thresholds, range(merit == "cost", mu), self.marginal, self.wish.seen)
+        return self._lineup(sets, thresholds, range(1 if merit == "cost" else 0, mu))
+
+    def _lineup(self, sets: list[Indices], thresholds: Floats, rows: Sequence[int]) -> Lineup:
+        wish = self.job.wish
+        marginal = np.diff(terms(wish.measure, len(sets) + len(wish.seen)))
+        return Lineup(sets, thresholds, rows, marginal, wish.seen)
 
     def spread(self, lineup: Lineup, effort: Effort) -> list[Indices]:
         if not lineup.rows:
             return list(lineup.sets)
-        return self.engine(self.kinds.spread).spread(lineup, effort)
+        return self._engine(self._kinds.spread).spread(lineup, effort)
 
     def separate(self, sets: list[Indices], threshold: float, merit: Merit, effort: Effort) -> list[Indices]:
         """Make good sets less alike, at no loss of diversity. With a `merit`, the first stays as it is."""
-        rows, seen = range(1 if merit else 0, len(sets)), self.wish.seen
-        finding = min(self.caps.spent - self._spent_before, self.usual_evaluations(self.wish.mu))
-        effort = self.caps.afterwards(effort, int(_SEPARATING * finding))
-        if rows and len(sets) + len(seen) > 1 and effort.left and self.likeness:
-            marginal = np.diff(terms(self.wish.measure, len(sets) + len(seen)))
-            lineup = Lineup(sets, np.full(len(sets), threshold), rows, marginal, seen)
-            sets = cast(TabuSearch, self.engine(TabuSearch)).separate(lineup, self.likeness, effort)
-        self._spent_before = self.caps.spent
+        rows, wish = range(1 if merit else 0, len(sets)), self.job.wish
+        with self.job.caps.afterwards(effort, _SEPARATING, self.usual_evaluations(wish.mu)) as more:
+            if rows and len(sets) + len(wish.seen) > 1 and more.left and (likeness := self._alike()):
+                lineup = self._lineup(sets, np.full(len(sets), threshold), rows)
+                return self._engine(self._kinds.separate).spread(lineup._replace(likeness=likeness), more)
         return sets
 
-    @cached_property
-    def likeness(self) -> Likeness | None:
+    def _alike(self) -> Likeness | None:
         """Of very many elements, only those that the search meets get a profile."""
-        among = None
-        if self.problem.n > self.most_candidates:
-            among = np.unique(np.concatenate([self._candidates(), *self.wish.seen]))
-        return likeness_of(self.wish.alike, self.problem.adapter, self.best, among)
+        wish = self.job.wish
+        if wish.alike and not self._likeness:
+            among = None
+            if self.problem.n > self.most_candidates:
+                among = np.unique(np.concatenate([self._candidates(), *wish.seen]))
+            self._likeness = likeness_of(wish.alike, self.problem.adapter, self.best, among)
+        return self._likeness
 
     def ranked(self, sets: list[Indices], merit: Merit) -> list[Indices]:
         """The sets by their merit, if there is one. The other merit breaks ties."""
@@ -262,7 +220,7 @@ class Solver:
             return sets
         scores = {}
         for name, members in {name_of(members): members for members in sets}.items():
-            worth, cost = self.worth(members), self.problem.cost(members)
+            worth, cost = self.job.worth(members), self.problem.cost(members)
             scores[name] = (-worth, cost) if merit == "value" else (cost, -worth)
         return sorted(sets, key=lambda members: scores[name_of(members)])
 
@@ -282,8 +240,8 @@ class Solver:
         if not rules.min_distance:
             return sets
         sets = list({name_of(members): members for members in sets}.values())
-        plans = [*self.wish.seen, *sets]
-        rivals, first = rules.too_close(list(map(f._solution, plans))), len(self.wish.seen)
+        plans = [*self.job.wish.seen, *sets]
+        rivals, first = rules.too_close(list(map(f._solution, plans))), len(self.job.wish.seen)
         crowding = np.array([len(near) for near in rivals[first:]])
         if merit:
             crowding[:1] = 0
@@ -296,22 +254,19 @@ class Solver:
         self, sets: list[Indices], threshold: float, merit: Merit, errors: Any = None
     ) -> Population:
         """If repeats are allowed, they fill the population up."""
-        values, rows = np.array(list(map(self.worth, sets))), np.arange(len(sets))
+        values, rows = np.array(list(map(self.job.worth, sets))), np.arange(len(sets))
         if sets and not self.problem.rules.min_distance:
-            rows = np.sort(np.resize(rows, self.wish.mu))
+            rows = np.sort(np.resize(rows, self.job.wish.mu))
         return assemble(
             self.problem,
             [sets[j] for j in rows],
             values[rows].tolist(),
             standard_errors=None if errors is None else tuple(errors[j] for j in rows),
             threshold=threshold,
-            evaluations=self.caps.spent,
-            measure=self.wish.measure,
+            evaluations=self.job.caps.spent,
+            measure=self.job.wish.measure,
             merit=merit,
-        )._asking(alike=self.wish.alike, everything=self.wish.everything)
-
-    def picks(self, members: Indices) -> Picks:
-        return picks(self.problem, members, self.rng)
+        )._asking(alike=self.job.wish.alike, everything=self.job.wish.everything)
 
     def unreachable(self, threshold: float, best: float, described: str, effort: Effort) -> NoSolutionError:
         cause, more = f"in {effort.spent:,} evaluations", " or the evaluations"
@@ -324,8 +279,3 @@ class Solver:
             f"{described}. Lower the threshold, or raise the budget{more}",
             best,
         )
-
-
-def name_of(members: Indices) -> bytes:
-    """A key that is the same for equal sets."""
-    return np.sort(members).astype(np.uint32, copy=False).tobytes()

@@ -64,11 +64,18 @@ class Annealer(NamedTuple):
 
 @kernel
 def anneal(
-    annealer: Annealer, profits: Floats, climbing: bool, temperature: float, sweeps: int, best: Mask
+    annealer: Annealer,
+    profits: Floats,
+    worth: float,
+    climbing: bool,
+    temperature: float,
+    sweeps: int,
+    best: Mask,
 ) -> bool:
     """Offer each element that has a profit one flip in each sweep. Say whether a feasible set was met.
 
-    `best` becomes the one of greatest profit or, if `climbing`, of greatest value.
+    `best` becomes the one of greatest profit, to which each unit of value adds `worth`. If `climbing`, it
+    becomes the one of greatest value.
     """
     inside, state, goal = annealer.inside, annealer.state[0], annealer.rows[THRESHOLD]
     profit, record = 0.0, -math.inf
@@ -84,13 +91,14 @@ def anneal(
             if climbing:
                 change = relief + weight * gain
             else:
-                change = relief + weight * sign * profits[v] + _relief(goal, gain * STEPS, state.wall)
+                earned = sign * profits[v] + worth * annealer.unit * gain
+                change = relief + weight * earned + _relief(goal, gain * STEPS, state.wall)
             # The rule of Metropolis. The first test saves a draw where the flip is hopeless.
             if change < -8 * temperature or change < -temperature * exponential(annealer.stream):
                 continue
             _flip(annealer, v)
             profit += sign * profits[v]
-            score = -state.lost if climbing else profit
+            score = -state.lost if climbing else profit - worth * state.lost
             if state.violated == 0 and score > record:
                 record, found_at = score, v
         if found_at >= 0:

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subdiv.greedy import Greedy
+from subdiv.construction import Greedy
 from subdiv.objective import Floats, Indices, Integers, oracle_of, value_of
 from subdiv.planning.ruled import RuledProblem
 from subdiv.planning.search.effort import Effort
 from subdiv.planning.search.flips.anneal import STEPS, Annealer, Mask, anneal, move_to, prune
 from subdiv.planning.search.flips.rows import Scales, empty_annealer
-from subdiv.planning.search.protocol import Lineup
+from subdiv.planning.search.protocol import Lineup, Score
 
 _HOT, _COLD = 0.1, 0.005  # The first and the last temperature.
 _LEEWAY = 0.2  # The profit that a plan may lose in a visit, for each member, as a share of the temperature.
@@ -31,6 +31,7 @@ class _Task(NamedTuple):
     profits: Callable[[Integers], Floats] | None  # From how many other plans hold each element. None: value.
     budgeted: bool = True
     suffices: Callable[[Indices, float], bool] = lambda members, value: False  # To stop at such a plan.
+    worth: float = 0.0  # The profit of a unit of value, beside that of the elements.
 
 
 class FlipSearch:
@@ -70,14 +71,17 @@ class FlipSearch:
         found = self._run([*lineup.sets, *lineup.seen], rows, _Task(threshold, profits.take), effort)
         return found[: len(lineup.sets)]
 
-    def cheapen(self, members: Indices, threshold: float, effort: Effort, enough: float = 0) -> Indices:
-        costs = self._problem.costs[self._ranks]
-        profits = -costs / _typical(costs[: self._free][self._scales.members])
+    def maximise(self, score: Score, members: Indices, threshold: float, effort: Effort) -> Indices:
+        """The annealer does not see padding, so it is best for scores that never reward an idle member."""
+        own, unit = score.elements[self._ranks], self._scales.unit
+        typical = _typical(abs(own[: self._free][self._scales.members]) + score.worth * unit)
+        profits = own / typical
 
         def suffices(found: Indices, value: float) -> bool:
-            return value >= threshold and self._problem.cost(found) <= enough
+            return value >= threshold and score.of(found, value) >= score.enough
 
-        [found] = self._run([members], [0], _Task(threshold, lambda _: profits, False, suffices), effort)
+        task = _Task(threshold, lambda _: profits, not score.is_saving, suffices, score.worth / typical)
+        [found] = self._run([members], [0], task, effort)
         return found
 
     def climb(self, members: Indices, effort: Effort) -> Indices:
@@ -86,7 +90,9 @@ class FlipSearch:
         [members] = self._run([members], [0], task, effort.part(0.5 if near else 1))
         if near and self._value(members) < self._top:
             # Under a tight budget, the last targets are met sooner by asking for them all at the least cost.
-            full = self.cheapen(members, self._top, effort.part(1), self._problem.budget)
+            full = self.maximise(
+                Score.saving(self._problem, self._problem.budget), members, self._top, effort.part(1)
+            )
             return full if self._problem.room(full) >= 0 else members
         return members
 
@@ -112,7 +118,7 @@ class FlipSearch:
             done, new = effort.done, plans[j].copy()
             temperature = _HOT * (_COLD / _HOT) ** done
             move_to(annealer, walks[j])
-            found = anneal(annealer, profits[: self._free], climbing, temperature, sweeps, new)
+            found = anneal(annealer, profits[: self._free], task.worth, climbing, temperature, sweeps, new)
             walks[j] = annealer.inside
             effort.spend(sweeps * self._sweep)
             if not found:
@@ -121,6 +127,7 @@ class FlipSearch:
             new = self._pruned(annealer, new, profits)
             value = self._value(ranks[new])
             gain = value - values[j] if climbing else profits[new].sum() - profits[plans[j]].sum()
+            gain += task.worth * (value - values[j])
             # Plans that must give way to each other may get a little worse while it is warm.
             leeway = _LEEWAY * temperature * (1 - done) * new.sum() if len(rows) > 1 else 0.0
             before = values[j] >= task.threshold, self._distance_kept(plans, j, plans[j])

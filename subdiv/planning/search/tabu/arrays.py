@@ -42,6 +42,7 @@ class Goal(NamedTuple):
     moves: int = 0  # In a visit.
     step_up: float = -math.inf  # A visit aims at least this far above the value of its solution.
     surplus_weight: float = 1e-3  # The reward for a typical member's value above that aim.
+    worth: float = 0.0  # What a unit of value counts for, beside the diversity and the bias.
     repulsion: float = 0.0  # What likeness to another plan takes off the bias. If not 0, no diversity may go.
     by_value: bool = False  # Whether sets are compared by value alone. Otherwise diversity comes first.
     enough: float = math.inf  # A visit ends once its solution has this much marginal diversity.
@@ -118,7 +119,7 @@ class State(NamedTuple):
     thresholds: Floats  # Of each solution.
     counts: Integers  # How many of the solutions and plans hold each candidate.
     marginal_by_count: Floats  # What an element brings if 0, 1, 2, ... other solutions hold it ...
-    bias: Floats  # ... and what each one brings besides. The search for the least cost has its price here.
+    bias: Floats  # ... and what each one brings besides. A linear score is here.
     likeness: Likeness  # Of no elements, unless `bias` is to follow each one's likeness to the other plans.
     normals: Floats  # A visit's noise is a stretch of these.
     elite: Sets  # A set's row is its hash.

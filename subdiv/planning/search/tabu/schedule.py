@@ -8,18 +8,16 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import ArrayLike
 
-from subdiv.greedy import Greedy
+from subdiv.construction import Greedy
 from subdiv.objective import Floats, Indices, Integers
 from subdiv.planning.ceilings import ceiling
 from subdiv.planning.likeness import Likeness, to_plan
 from subdiv.planning.ruled import RuledProblem
 from subdiv.planning.search.effort import Effort, Exhausted
-from subdiv.planning.search.protocol import Lineup
+from subdiv.planning.search.protocol import Lineup, Score
 from subdiv.planning.search.tabu.arrays import NONE, TIE, Goal, State, Tuning
 from subdiv.planning.search.tabu.setup import Setup
 from subdiv.planning.search.tabu.visit import sweep
-
-TUNING = Tuning()
 
 _MOVES_A_MEMBER = 45  # The default effort for each element of each solution, or a third of it beyond 30 ...
 _FEWEST_MOVES = 8000  # ... but enough for small problems to be solved,
@@ -40,19 +38,24 @@ class TabuSearch:
     _state: State
 
     def __init__(
-        self, problem: RuledProblem, candidates: Indices, start: Greedy, rng: np.random.Generator
+        self,
+        problem: RuledProblem,
+        candidates: Indices,
+        start: Greedy,
+        rng: np.random.Generator,
+        tuning: Tuning,
     ) -> None:
         self._problem, self._rng = problem, rng
-        self._setup = setup = Setup(problem, candidates, start, TUNING.elite, self._ask, rng)
+        self._setup = setup = Setup(problem, candidates, start, tuning.elite, self._ask, rng)
         self._size = max(1, len(start.members))
         swapping = len(setup.table.extra) > 0
         exact_swaps = swapping and not setup.estimated
-        self._tuning = TUNING._replace(
-            tenure=TUNING.tenure if swapping else 0,
-            overspending=0.0 if problem.uniform else TUNING.overspending,
-            resizing=TUNING.resizing if exact_swaps and not problem.uniform else 0.0,
+        self._tuning = tuning._replace(
+            tenure=tuning.tenure if swapping else 0,
+            overspending=0.0 if problem.uniform else tuning.overspending,
+            resizing=tuning.resizing if exact_swaps and not problem.uniform else 0.0,
             # Few swaps keep every target met, so there a window would miss them.
-            window=TUNING.window if problem.adapter.all_met == math.inf else problem.n,
+            window=tuning.window if problem.adapter.all_met == math.inf else problem.n,
         )
         # A visit can replace every member and then look around. Some tables need two moves for one.
         self._visit = (_VISIT + self._size) * (1 if exact_swaps else 2)
@@ -71,6 +74,8 @@ class TabuSearch:
         return int(max(200, min(moves, 5 * affordable, max(4 * mu * self._size, affordable))))
 
     def spread(self, lineup: Lineup, effort: Effort) -> list[Indices]:
+        if lineup.likeness:
+            return self._separate(lineup, lineup.likeness, effort)
         sets, seen = lineup.sets, lineup.seen
         marginal, turns = lineup.marginal / (lineup.marginal[0] or 1), np.array(lineup.rows)
         fixed = len(self._problem.required)
@@ -82,7 +87,7 @@ class TabuSearch:
         self._polish(turns, effort.part(_POLISH / max(_POLISH, 1 - effort.done)))
         return self._setup.sets(self._state.population)[: len(sets)]
 
-    def separate(self, lineup: Lineup, likeness: Likeness, effort: Effort) -> list[Indices]:
+    def _separate(self, lineup: Lineup, likeness: Likeness, effort: Effort) -> list[Indices]:
         """The sets of the lineup, no less diverse, and as little alike as it can make them."""
         plans, marginal = [*lineup.sets, *lineup.seen], lineup.marginal / (lineup.marginal[0] or 1)
         scale = (marginal[0] - marginal[1]) / 2  # Less than sharing an element costs.
@@ -96,13 +101,15 @@ class TabuSearch:
         self._anneal(goal, np.array(lineup.rows), math.inf, effort)
         return self._setup.sets(self._state.population)[: len(lineup.sets)]
 
-    def cheapen(self, members: Indices, threshold: float, effort: Effort, enough: float = 0) -> Indices:
-        """`spread` for one set, whose members bring their price, negated."""
-        prices = self._problem.prices
+    def maximise(self, score: Score, members: Indices, threshold: float, effort: Effort) -> Indices:
+        """`spread` for one set, whose members bring their score in place of diversity."""
+        own, unit = score.elements[self._setup.candidates], self._setup.setting.unit
+        typical = math.fsum(abs(score.elements[members])) / max(1, len(members)) or abs(own).mean()
+        typical = typical + score.worth * unit or 1.0
+        worth = score.worth / typical
         self._begin([members], [threshold], np.zeros(1), self._tuning.weight)
-        typical_price = max(1, prices[members].sum()) / max(1, len(members))
-        self._state.bias[:] = -prices[self._setup.candidates] / typical_price
-        self._anneal(Goal(self._tuning), np.zeros(1, np.int64), math.inf, effort)
+        self._state.bias[:] = own / typical
+        self._anneal(Goal(self._tuning, worth=worth), np.zeros(1, np.int64), math.inf, effort)
         return self._setup.sets(self._state.population)[0]
 
     def climb(self, members: Indices, effort: Effort) -> Indices:
@@ -144,6 +151,7 @@ class TabuSearch:
             # Counted anew, as a visit may have been cut short.
             counts = self._setup.counts(state.population)[: len(state.bias)]
             diversity = term[counts].sum() + state.bias @ counts
+            diversity += goal.worth * state.population.values[turns].sum()
             if (-violations, diversity + TIE) >= best:
                 best, kept = (-violations, diversity), copy.deepcopy(state.population)
             if not violations and diversity >= most - TIE:

@@ -8,8 +8,8 @@ import numpy as np
 
 from subdiv._jit import unmistakable
 from subdiv._random import new_stream
+from subdiv.construction import Greedy
 from subdiv.function import callback
-from subdiv.greedy import Greedy
 from subdiv.objective import Floats, Indices, Integers, oracle_of
 from subdiv.planning.likeness import NO_LIKENESS
 from subdiv.planning.limits import empty_tally

@@ -72,14 +72,26 @@ def _visit(table: Any, state: State, goal: Goal, j: int, noise: float) -> int:
             _remember(state, goal)
         tied = found > best - TIE
         better = found > best + TIE or (tied and now.value >= population.values[j])
-        if (better or violation) and _plain_diversity(state, population, trial) >= now.least:
-            its_violation = _distance_violation(state, population, trial, j)
-            if its_violation < violation or (its_violation == violation and better):
-                best, violation = found, its_violation
-                _copy(population, trial, population, j)
-                if not violation and best >= goal.enough - TIE:
-                    break
+        left = _accept(state, population, trial, j, better, violation)
+        if left != NONE:
+            best, violation = found, left
+            if not violation and best >= goal.enough - TIE:
+                break
     return violation
+
+
+@inline
+def _accept(state: State, sets: Sets, row: int, j: int, better: bool, violation: int) -> int:
+    """Put a good set in the place of solution j, if it has less violation, or as much and is better.
+
+    Return its violation, or NONE if the solution stays.
+    """
+    if (better or violation) and _plain_diversity(state, sets, row) >= state.walk.now.least:
+        its_violation = _distance_violation(state, sets, row, j)
+        if its_violation < violation or (its_violation == violation and better):
+            _copy(sets, row, state.population, j)
+            return its_violation
+    return NONE
 
 
 @inline
@@ -151,12 +163,9 @@ def _jump_to_elite(state: State, goal: Goal, j: int) -> int:
         if elite.values[row] < walk.now.threshold:
             continue
         found = _diversity(walk, goal, elite, row)
-        better = found > best + TIE
-        if (better or violation) and _plain_diversity(state, elite, row) >= walk.now.least:
-            its_violation = _distance_violation(state, elite, row, j)
-            if its_violation < violation or (its_violation == violation and better):
-                best, violation = found, its_violation
-                _copy(elite, row, population, j)
+        left = _accept(state, elite, row, j, found > best + TIE, violation)
+        if left != NONE:
+            best, violation = found, left
     return violation
 
 
@@ -245,8 +254,8 @@ def _adapt_weights(state: State, goal: Goal) -> None:
     """Strategic oscillation: a penalty grows while its constraint is broken, and shrinks while it is kept."""
     now, unit = state.walk.now, state.setting.unit
     factor = goal.tuning.rise if now.value < now.aim else 1 / goal.tuning.rise
-    now.shortage_weight = _bounded(now.shortage_weight * unit * factor) / unit
-    now.surplus_weight = min(now.shortage_weight, goal.surplus_weight / unit)
+    now.shortage_weight = max(goal.worth, _bounded(now.shortage_weight * unit * factor) / unit)
+    now.surplus_weight = max(goal.worth, min(now.shortage_weight, goal.surplus_weight / unit))
     now.budget_weight = _bounded(now.budget_weight * (_OSCILLATION if now.room < 0 else 1 / _OSCILLATION))
     violated = now.limit_violation or now.distance_violation
     now.violation_weight = _bounded(
@@ -299,8 +308,8 @@ def _distance_violation(state: State, sets: Sets, row: int, j: int) -> int:
 
 @inline
 def _diversity(walk: Walk, goal: Goal, sets: Sets, row: int) -> float:
-    """The sum of a set's marginal diversities, or 0 where value alone counts."""
-    total = 0.0
+    """The sum of a set's marginal diversities and the worth of its value, or 0 where value alone counts."""
+    total = goal.worth * sets.values[row] if goal.worth else 0.0
     if not goal.by_value:
         for v in sets.members[row, : sets.sizes[row]]:
             total += walk.marginal[v]

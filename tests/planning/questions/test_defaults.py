@@ -53,8 +53,8 @@ def test_at_the_least_cost_every_plan_meets_every_target(same_seed):
 def test_highs_has_the_last_word_on_a_budget_that_the_search_just_misses(monkeypatch):
     f, amounts, targets, costs = reserve(1, 60, 6)
     budget = cheapest(f, costs=costs, rng=0).cost
-    monkeypatch.setattr("subdiv.planning.search.cost._NEAR", 0)
-    monkeypatch.setattr("subdiv.planning.search.cost._cheapen", lambda solver, *rest: solver.best)
+    monkeypatch.setattr("subdiv.planning.questions.cheapest._NEAR", 0)
+    monkeypatch.setattr("subdiv.planning.questions.cheapest._cheapened", lambda solver, *rest: solver)
     [plan] = diversify(f, costs=costs, budget=budget, mu=1, rng=0)
     assert (amounts[list(plan)].sum(axis=0) >= targets).all()
     assert subdiv.greedy(f, costs=costs, budget=budget).value < 6

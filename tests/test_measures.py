@@ -7,7 +7,7 @@ import transcriptions
 from scipy import special
 
 from subdiv import entropy
-from subdiv.entropy import terms
+from subdiv.measures import terms
 from subdiv.planning.ceilings import balanced, ceiling
 
 

@@ -217,7 +217,7 @@ def saved_plans():
 def test_a_population_remembers_its_rules(tmp_path):
     f, plans = saved_plans()
     plans.save(tmp_path / "plans.json")
-    for path in tmp_path / "plans.json", Path(__file__).parent / "samples" / "population-2.json":
+    for path in tmp_path / "plans.json", Path(__file__).parents[1] / "samples" / "population-2.json":
         assert Population.load(path) == Population.load(path, objective=f) == plans
         assert Population.load(path).total_distances == (4, 4)
     again = diversify(f, budget=2, mu=2, start=Population.load(tmp_path / "plans.json"), rng=0)

@@ -27,9 +27,9 @@ def test_an_unknown_name_lists_the_known_ones():
         load_graph("frb30")
 
 
-def test_a_changed_edge_fails_the_checksum(write, monkeypatch):
+def test_a_changed_edge_fails_the_checksum(tmp_path, monkeypatch):
     lines = (graphs._graph_folder() / "example_graph0").read_text().splitlines()
-    changed = write("\n".join([*lines[:-1], "1 450"]), "example_graph0")
+    (changed := tmp_path / "example_graph0").write_text("\n".join([*lines[:-1], "1 450"]))
     monkeypatch.setattr(graphs, "_graph_folder", lambda: changed.parent)
     with pytest.raises(ValueError, match="checksum"):
         load_graph("frb30-15-1")

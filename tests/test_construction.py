@@ -9,7 +9,7 @@ from chances import assert_follows, law
 from examples import EXACT, exact_objective, noisy_objective
 
 from subdiv import Coverage, SetFunction, dgs, gdgs, greedy, load_graph
-from subdiv.greedy import grow
+from subdiv.construction import grow
 from subdiv.problem import Problem
 
 

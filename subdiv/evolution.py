@@ -11,7 +11,7 @@ from subdiv._checks import MAX_STEPS, Seed, generator, integer
 from subdiv._jit import allow_interrupt, clock, evaluate, inline, kernel
 from subdiv._progress import progress_bar
 from subdiv._random import Stream, below, exponential, new_stream
-from subdiv.entropy import h
+from subdiv.measures import h
 from subdiv.objective import Floats, Indices, Oracle, oracle_of
 from subdiv.population import Population, assemble, problem_of
 from subdiv.rules import DEFAULT_RULES, NO_RULES, Elements

@@ -3,11 +3,14 @@
 import math
 import warnings
 
+import numpy as np
+
 from subdiv._jit import clock
 from subdiv.planning.search.effort import RESERVE
-from subdiv.planning.search.quality import quality_by_chance
 from subdiv.planning.search.solver import Solver
 from subdiv.population import Population
+
+_DRAWS = 5  # Random solutions, to see whether a threshold asks for anything.
 
 
 def shortage(found: Population, solver: Solver, remedy: str) -> str | None:
@@ -15,7 +18,7 @@ def shortage(found: Population, solver: Solver, remedy: str) -> str | None:
 
     `remedy` is the change of the bar that would admit more.
     """
-    rules, caps, mu = found.rules, solver.caps, solver.wish.mu
+    rules, caps, mu = found.rules, solver.job.caps, solver.job.wish.mu
     timed = caps.seconds is not None and clock() > caps.deadline - 2 * RESERVE * caps.seconds
     if len(found) == mu and not (timed and found.distinct < mu):
         return None
@@ -35,10 +38,34 @@ def shortage(found: Population, solver: Solver, remedy: str) -> str | None:
 
 def warn_if_met_by_chance(found: Population, solver: Solver) -> None:
     """Warn the user's call if random solutions meet the threshold."""
-    if clock() < solver.caps.deadline and (quality := quality_by_chance(solver, found.threshold)) < 1 - 1e-9:
+    if (
+        clock() < solver.job.caps.deadline
+        and (quality := _quality_by_chance(solver, found.threshold)) < 1 - 1e-9
+    ):
         digits = max(2, 1 - math.floor(math.log10((1 - quality) / 2)))
         warnings.warn(
             f"random solutions have a quality of about {quality:.{digits}f}, which meets this threshold. "
             f"A quality above that, such as {1 - (1 - quality) / 4:.{digits}f}, would mean something",
-            stacklevel=3,
+            stacklevel=4,
         )
+
+
+def _quality_by_chance(solver: Solver, threshold: float) -> float:
+    """The median quality of some random solutions, if they meet the threshold, and else 1."""
+    values = []
+    for _ in range(_DRAWS):
+        values.append(_value_by_chance(solver))
+        if np.count_nonzero(np.less(values, solver.job.level(threshold))) > _DRAWS // 2:
+            return 1.0
+    if (median := float(np.median(values))) >= solver.best_value:
+        return 1.0
+    return solver.problem.adapter.quality(median, solver.best_value, solver.base)
+
+
+def _value_by_chance(solver: Solver) -> float:
+    problem = solver.problem
+    free = np.flatnonzero(problem.free)
+    drawn = solver.job.rng.choice(free, min(len(free), problem.max_size), replace=False)
+    fitting = drawn[np.cumsum(problem.prices[drawn], dtype=float) <= problem.room(problem.required)]
+    members = problem.complete(problem.required, fitting)
+    return -math.inf if members is None else solver.job.value(members)

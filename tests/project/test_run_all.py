@@ -64,10 +64,10 @@ def last_outputs(path):
 def test_a_full_run_leaves_a_clean_notebook_and_results_that_check_holds_it_to(checkout):
     add_notebook(checkout, "01_draw", START, DRAW)
     add_notebook(checkout, "13_benchmarks", "1 / 0")
-    quote = 'It drew <!--= result("draws") | length -->{}<!--/-->.'
-    (checkout / "README.md").write_text(quote.format(0))
+    (templates := checkout / "docs/templates").mkdir(parents=True)
+    (templates / "README.md.jinja").write_text('It drew {{ result("draws") | length }}.')
     assert run_all(checkout).returncode == 0
-    assert (checkout / "README.md").read_text() == quote.format(6)
+    assert (checkout / "README.md").read_text() == "It drew 6."
     executed = checkout / "notebooks/01_draw.ipynb"
     assert [cell.execution_count for cell in nbformat.read(executed, 4).cells] == [1, 2, 3]
     assert not any(litter in executed.read_text() for litter in ("papermill", "it/s", "checkout", "iopub"))

@@ -55,6 +55,12 @@ def test_a_notebook_imports_no_private_name(path):
 
 
 @each_notebook
+def test_a_notebook_loads_code_only_from_earlier_ones(path):
+    loaded = re.findall(r'definitions\(\\"(\w+)', path.read_text("utf-8"))
+    assert [name for name in loaded if f"{name}.ipynb" >= path.name] == []
+
+
+@each_notebook
 def test_links_lead_to_files(path):
     targets = []
     for cell in nbformat.read(path, 4).cells:

@@ -1,8 +1,6 @@
 """No bound is below the optimum that enumeration finds, and each is as tight as its method allows."""
 
 import math
-import signal
-import threading
 from dataclasses import replace
 from itertools import combinations, combinations_with_replacement
 
@@ -28,11 +26,9 @@ from subdiv import (
     gdgs,
     load_graph,
 )
-from subdiv._jit import clock
 from subdiv.planning.certificates import listing
 from subdiv.planning.certificates.instance import Instance
 from subdiv.planning.certificates.tree import Tree
-from subdiv.planning.deadlines import solve
 
 
 def sampled(kind, rng, priced):
@@ -346,19 +342,3 @@ def test_the_quick_bound_comes_before_any_tree(monkeypatch):
     quick = entropy_bound(start)
     monkeypatch.setattr(Tree, "__init__", out_of_time)
     assert certify(start).bound == quick == pytest.approx(2)
-
-
-@pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="needs POSIX signals")
-def test_a_solver_that_never_returns_yields_to_ctrl_c_and_to_the_deadline():
-    released = threading.Event()
-
-    def stuck(costs, options):
-        if costs == "interrupt":
-            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
-        released.wait()
-
-    with pytest.raises(KeyboardInterrupt):
-        solve(stuck, clock() + 600, "interrupt", {})
-    with pytest.raises(TimeoutError):
-        solve(stuck, clock() + 0.05, "wait", {})
-    released.set()

@@ -8,13 +8,13 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import subdiv
 from subdiv import Coverage, Limit, Targets
-from subdiv.entropy import terms
+from subdiv.measures import terms
 from subdiv.objective import oracle_of
 from subdiv.planning.ruled import RuledProblem
 from subdiv.planning.search.effort import Effort
 from subdiv.planning.search.flips.schedule import FlipSearch
 from subdiv.planning.search.greedy import construct
-from subdiv.planning.search.protocol import Lineup
+from subdiv.planning.search.protocol import Lineup, Score
 from subdiv.rules import Rules
 
 KINDS = "targets", "coverage"
@@ -58,7 +58,9 @@ def test_climbing_and_cheapening_match_brute_force(kind, seed):
     assert values[tuple(found)] == values[best]
     assert problem.fault(found) is None
     for threshold in values[best], 0.8 * values[best]:
-        found = search.cheapen(ranks(best), threshold, Effort(search.usual_evaluations(1)))
+        found = search.maximise(
+            Score.saving(problem), ranks(best), threshold, Effort(search.usual_evaluations(1))
+        )
         assert values[tuple(found)] >= threshold
         assert problem.cost(found) == min(problem.cost(ranks(X)) for X in values if values[X] >= threshold)
 
@@ -169,7 +171,7 @@ def test_a_short_search_never_loses_diversity():
 def test_thousands_of_targets_are_met_at_once_for_far_less_than_greedy_pays():
     points = np.random.default_rng(0).random((3000, 2))
     reach = np.linalg.norm(points[:, None] - points, axis=2) <= 0.04
-    search, start = searching(RuledProblem(Targets(reach, 1), 3000))
-    found = search.cheapen(start.members, 3000, Effort(100_000))
+    search, start = searching(problem := RuledProblem(Targets(reach, 1), 3000))
+    found = search.maximise(Score.saving(problem), start.members, 3000, Effort(100_000))
     assert reach[found].any(axis=0).all()
     assert len(found) < 0.9 * np.count_nonzero(np.diff(start.values))
