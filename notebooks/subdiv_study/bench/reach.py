@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import subdiv
-from subdiv.entropy import terms
+from subdiv.measures import terms
 from subdiv.planning.ceilings import ceiling
 from subdiv_study.bench import inputs
 from subdiv_study.bench.checks import valid_entropy

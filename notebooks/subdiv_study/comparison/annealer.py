@@ -11,8 +11,8 @@ import numpy as np
 
 from subdiv._jit import evaluate, inline, kernel
 from subdiv._random import below, exponential, new_stream, uniform
-from subdiv.entropy import terms
-from subdiv.greedy import grow
+from subdiv.construction import grow
+from subdiv.measures import terms
 from subdiv.objective import Indices, Objective, Oracle, oracle_of
 from subdiv.planning.ceilings import ceiling
 from subdiv.planning.ruled import NoSolutionError

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from subdiv._jit import allow_interrupt, evaluate, inline, kernel
 from subdiv._random import Stream, below, new_stream, uniform
-from subdiv.entropy import h, terms
-from subdiv.greedy import grow
+from subdiv.construction import grow
+from subdiv.measures import h, terms
 from subdiv.objective import Floats, Indices, Objective, Oracle, oracle_of
 from subdiv.planning.ceilings import ceiling
 from subdiv.planning.ruled import NoSolutionError, RuledProblem

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
-from subdiv.entropy import terms
+from subdiv.measures import terms
 from subdiv.planning.ruled import NoSolutionError
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from subdiv._jit import evaluate, kernel
-from subdiv.entropy import entropy
+from subdiv.measures import entropy
 from subdiv.objective import Indices, Oracle, oracle_of
 from subdiv.population import Population, problem_of
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from subdiv._jit import allow_interrupt, inline, kernel
 from subdiv._random import below
-from subdiv.divea import Evolution, _offer, _State
+from subdiv.evolution import Evolution, _offer, _State
 from subdiv.objective import Indices, Oracle
 
 _select = inline(inspect.unwrap(_offer))
