@@ -16,10 +16,10 @@ def solve(costs: Any, deadline: float, options: dict[str, Any], **programme: Any
 
     HiGHS ignores Ctrl-C, and may overrun its deadline. So it runs in a thread, which can be left behind.
     """
-    from scipy import optimize
+    seconds, result = left(deadline), Future[Any]()
+    from scipy import optimize  # Loading it takes none of those seconds.
 
     solver: Any = optimize.milp if "integrality" in programme else optimize.linprog
-    seconds, result = left(deadline), Future[Any]()
 
     def run() -> None:
         try:

@@ -36,7 +36,7 @@ class Request:
     extra_cost: float | None
     earlier: Population | None  # The plans whose bar it has inherited.
     is_strict: bool  # Whether too few plans are an error, as they are at a `min_distance` that was given.
-    tuning: Tuning = Tuning()  # noqa: RUF009
+    tuning: Tuning = Tuning()  # noqa: RUF009 (it is immutable)
 
     def job(self) -> Job:
         parts = self.problem, self.wish, self.caps, self.rng, self.tuning

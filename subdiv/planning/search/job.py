@@ -1,7 +1,7 @@
 """What lasts through one call of the search, while its solvers try one budget after another."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -13,9 +13,6 @@ from subdiv.planning.search.effort import Caps
 from subdiv.planning.search.greedy import Picks, picks
 from subdiv.planning.search.tabu.arrays import Tuning
 from subdiv.population import Merit
-
-if TYPE_CHECKING:
-    from subdiv.planning.search.solver import Solver
 
 _GRACE = 0.4  # Seconds by which the greedy start may overrun the deadline.
 _PLANS_A_SECOND = 2500  # About the most that an engine can make different.
@@ -34,6 +31,13 @@ class Wish(NamedTuple):
     def merit(self, merit: Merit) -> Merit:
         """The merit in which the first plan is the best. Further plans need no best one among them."""
         return None if self.seen else merit
+
+
+class _HasBest(Protocol):
+    best: Indices
+
+
+Finder = TypeVar("Finder", bound=_HasBest)  # A solver.
 
 
 class Job:
@@ -64,7 +68,7 @@ class Job:
         """The value that stands for a threshold, to the engines."""
         return threshold
 
-    def confirmed(self, find: Callable[[float, float], "Solver"], threshold: float) -> "Solver":
+    def confirmed(self, find: Callable[[float, float], Finder], threshold: float) -> Finder:
         """What `find(level, share of the effort)` gives, once its `best` is known to meet the threshold."""
         return find(threshold, 1)
 

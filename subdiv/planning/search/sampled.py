@@ -15,8 +15,7 @@ from subdiv.objective import Indices, oracle_of
 from subdiv.planning.ruled import NoSolutionError, RuledProblem
 from subdiv.planning.search.effort import Caps
 from subdiv.planning.search.greedy import Picks, on_sample
-from subdiv.planning.search.job import Job, Wish, name_of
-from subdiv.planning.search.solver import Solver
+from subdiv.planning.search.job import Finder, Job, Wish, name_of
 from subdiv.planning.search.tabu.arrays import Tuning
 from subdiv.planning.search.validation import Estimate, measure, measure_on
 
@@ -61,7 +60,7 @@ class SampledJob(Job):
     def level(self, threshold: float) -> float:
         return threshold / self.scale
 
-    def confirmed(self, find: Callable[[float, float], Solver], threshold: float) -> Solver:
+    def confirmed(self, find: Callable[[float, float], Finder], threshold: float) -> Finder:
         level, best = self.level(threshold), 0.0
         for share in ROUNDS:
             solver = find(level, share)
