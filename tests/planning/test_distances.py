@@ -139,7 +139,12 @@ def test_a_place_serves_itself(distances, two):
 
 @pytest.mark.parametrize(
     "triangle",
-    [np.triu(ROADS), np.tril(ROADS), sparse.triu(ROADS), np.where(np.triu(ROADS), ROADS, np.nan)],
+    [
+        np.triu(ROADS),
+        np.tril(ROADS),
+        sparse.coo_array(np.triu(ROADS)),
+        np.where(np.triu(ROADS), ROADS, np.nan),
+    ],
     ids=["upper", "lower", "sparse", "NaN"],
 )
 def test_a_triangle_is_refused_and_its_advice_gives_the_distances(triangle):

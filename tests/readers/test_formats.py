@@ -164,7 +164,7 @@ def test_repeated_matrix_entries_add_up_as_in_scipy(write, symmetry):
     path = write(
         f"%%MatrixMarket matrix coordinate real {symmetry} / 3 3 4 / 2 1 .25 / 2 1 .5 / 3 3 1 / 1 2 2"
     )
-    expected = scipy.io.mmread(path).toarray()
+    expected = scipy.io.mmread(path, spmatrix=False).toarray()
     assert np.array_equal(nx.to_numpy_array(read_graph(path)), expected)
     assert np.array_equal(read_similarity(path), expected)
     assert read_graph(path, parallel=True).size() == 4
