@@ -347,7 +347,9 @@ def test_a_label_that_papermill_made_a_number_is_to_be_given_as_text(run, number
 
 def test_the_results_are_saved_before_any_picture(run, monkeypatch):
     write("x,y,z\n0,0,0\n5,0,1\n9,9,7\n", "sites.csv")
-    assert run(sites="sites.csv", output_dir="whole", **POINTS)["place"] is not None
+    result = run(sites="sites.csv", output_dir="whole", **POINTS)
+    assert result["place"] is not None
+    assert "Labels" in result["facts"]["what"].tolist()
     monkeypatch.setattr(notebook.style, "render", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         run(sites="sites.csv", **POINTS)
