@@ -89,7 +89,11 @@ def positions(labels: Iterable[Hashable], wanted: Iterable[Hashable]) -> Integer
 
 
 def completed(
-    pairs: Pairs, gaps: str | None, error: Callable[[str], Exception] = ValueError, labelled: bool = True
+    pairs: Pairs,
+    gaps: str | None,
+    error: Callable[[str], Exception] = ValueError,
+    lookalikes: bool | None = None,
+    labelled: bool = True,
 ) -> Pairs:
     """The distances, both ways if `gaps` says so, and with 0 from each place to itself.
 
@@ -99,7 +103,8 @@ def completed(
     """
     choice("gaps", gaps, "mirror", "unreachable")
     sites, clients, given = pairs = _mirrored(pairs.finite()) if gaps == "mirror" else pairs
-    _check_spelling(pairs, error)
+    if not lookalikes:
+        _check_spelling(pairs, error)
     rows = positions(sites, clients)
     is_own = rows[given.col] == given.row
     own, shared = given.data[is_own], np.flatnonzero(rows >= 0)

@@ -99,7 +99,7 @@ def read_distances(
     table = Table(path, **options)
     table.recognise()
     pairs = _read(find_header(table.split()), layout, DISTANCE, math.inf)
-    return _frame(table, completed(pairs, gaps, table.error), math.inf)
+    return _frame(table, completed(pairs, gaps, table.error, table.lookalikes), math.inf)
 
 
 def _frame(table: Table, pairs: Pairs, gap: float) -> DataFrame:

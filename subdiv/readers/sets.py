@@ -57,7 +57,7 @@ def read_sets(
     if radius is not None:
         choice("with radius=, the layout or format", layout or kind, "pairs", "table")
         pairs = long_table(find_header(table.split()), DISTANCE, math.inf)
-        sites, clients, distances = completed(pairs, gaps, table.error)
+        sites, clients, distances = completed(pairs, gaps, table.error, table.lookalikes)
         return _labelled(table, sites, clients, within(distances, radius).tolil().rows)
     if columns := or_library(table, kind or layout):
         return {j: frozenset(column[1:]) for j, column in columns.items()}

@@ -180,3 +180,8 @@ def test_a_fact_about_the_sites_is_no_client(write, name):
         read_distances(write(content))
     assert list(read_distances(write(content), layout="matrix")) == ["a", "b", "c", name]
     assert list(read_distances(write(content.replace(name, "note")))) == ["a", "b", "c"]
+
+
+def test_sites_and_clients_that_only_look_alike_stay_apart_on_the_callers_word(write):
+    roads = read_distances(write("site,MILL,HALL / Mill,,5 / Hall,5,"), lookalikes=True)
+    assert roads.to_numpy().tolist() == [[inf, 5], [5, inf]]
