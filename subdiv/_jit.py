@@ -23,6 +23,8 @@ from numba.extending import intrinsic, overload, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+NEVER_COMPILED = "readers", "plot", "questions"  # Folders from which compiled code takes nothing.
+
 _OPTIONS: Any = {"error_model": "numpy"}
 with suppress(ImportError):  # These flags are internal, and only save time.
     from numba.core.cpu import CPUTargetOptions
@@ -54,7 +56,7 @@ class _Notice(event.Listener):
         if not _Notice.given and multiprocessing.parent_process() is None:
             _Notice.given = True
             logging.getLogger("subdiv").warning(
-                "subdiv is compiling its inner loops, which takes about 15 s for each new kind of problem."
+                "subdiv is compiling its inner loops, which takes about 10 s for each new kind of problem."
             )
 
     def on_end(self, event: Any) -> None:
@@ -63,14 +65,15 @@ class _Notice(event.Listener):
 
 @functools.cache
 def _hash_of_sources(folder: Path) -> str:
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.rglob("*.py")))).hexdigest()
+    paths = (path for path in sorted(folder.rglob("*.py")) if path.parent.name not in NEVER_COMPILED)
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 
 
 def _dispatcher(function: Any, classes: tuple[type, ...], sources: str, options: dict[str, Any]) -> Any:
     """numba's compiled form of a function, for arguments of these classes.
 
     numba keeps machine code on disk under the function's name, and watches only the function's own file. So
-    the name gets a hash of all our source. Code for a user's class is never kept, as that may change unseen.
+    the name gets a hash of our `sources`. Code for a user's class is never kept, as that may change unseen.
     """
     twin = FunctionType(function.__code__, function.__globals__)
     twin.__qualname__ += "_" + hashlib.sha256(f"{sources}{classes}".encode()).hexdigest()[:12]
@@ -110,6 +113,11 @@ def kernel(function: Function, **options: Any) -> Function:
 def inline(function: Function, **options: Any) -> Function:
     """Compile a helper into the compiled code that calls it. Called from Python, it is the plain function."""
     return register_jitable(forceinline=True, **_OPTIONS, **options)(function)
+
+
+def pasted(function: Function) -> Function:
+    """Paste a helper into its one caller. An `inline` one would be compiled twice, with all that it calls."""
+    return cast(Function, numba.njit(function, inline="always", **_OPTIONS))
 
 
 def method(name: str, otherwise: Any = None) -> Any:

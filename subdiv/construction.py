@@ -43,9 +43,12 @@ def take_steps(oracle: Oracle, run: Run, size: int, most: int, room: int) -> tup
     The leader of the queue is evaluated anew until one stays in the lead. That gives the paper's choice.
     """
     chosen, values, queue, evaluations = run.chosen, run.values, run.queue, 0
-    _forget_gains(run, size)
+    has_grown = True
     while size < most and values[size] < run.enough and not _queue.is_empty(queue):
         allow_interrupt()
+        if has_grown and not run.submodular:
+            _forget_gains(queue, run.known_at, size)
+        has_grown = False
         v = chosen[size] = _queue.leader(queue)
         if run.prices[v] > room:
             _queue.update(queue, v, _queue.OUT)
@@ -58,8 +61,7 @@ def take_steps(oracle: Oracle, run: Run, size: int, most: int, room: int) -> tup
         else:
             _queue.update(queue, v, _queue.OUT)
             size, room = size + 1, room - run.prices[v]
-            values[size] = value
-            _forget_gains(run, size)
+            values[size], has_grown = value, True
     return size, evaluations
 
 
@@ -102,13 +104,12 @@ def _enqueue(run: Run, gains: Floats, free: np.ndarray) -> None:
 
 
 @inline
-def _forget_gains(run: Run, size: int) -> None:
-    """Unless the objective is submodular, an old gain says nothing: send each such element to the front."""
-    if not run.submodular:
-        for v in range(len(run.prices)):
-            if _queue.holds(run.queue, v) and run.known_at[v] != size:
-                _queue.put(run.queue, v, math.inf)
-        _queue.rebuild(run.queue)
+def _forget_gains(queue: _queue.Queue, known_at: Indices, size: int) -> None:
+    """Where gains can grow, an old one says nothing: send each such element to the front."""
+    for v in range(len(known_at)):
+        if _queue.holds(queue, v) and known_at[v] != size:
+            _queue.put(queue, v, math.inf)
+    _queue.rebuild(queue)
 
 
 @inline

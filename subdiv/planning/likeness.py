@@ -30,7 +30,6 @@ class Likeness(NamedTuple):
     right: Rows
     cosines: bool  # Whether that entry is a cosine, which has yet to be turned into a likeness.
     row: Floats  # Scratch space for one row of the product. It is 0 between uses.
-    found: Floats  # What `add_member` gathers for each element.
 
 
 def likeness_of(
@@ -98,50 +97,41 @@ def alike_of(earlier: Population, f: Objective) -> bool | Likeness:
 
 
 def _product(left: Rows, right: Rows, cosines: bool) -> Likeness:
-    n = len(left.starts) - 1
-    return Likeness(left, right, cosines, np.zeros(n), np.zeros(n))
-
-
-_NO_ROWS = Rows(np.zeros(1, np.int64), np.empty(0, np.uint32), np.empty(0))
-NO_LIKENESS = _product(_NO_ROWS, _NO_ROWS, False)
+    return Likeness(left, right, cosines, np.zeros(len(left.starts) - 1))
 
 
 def to_plan(likeness: Likeness, members: Indices, nearest_only: bool, power: int = 2) -> Floats:
     """A power of each element's likeness to a plan's most alike member, or their sum over all members."""
-    found = np.zeros_like(likeness.found)
-    _add_members(likeness._replace(found=found), members, nearest_only, power)
+    found = np.zeros_like(likeness.row)
+    _add_members(likeness, members, nearest_only, power, found)
     return found
 
 
 @kernel
-def _add_members(likeness: Likeness, members: Indices, nearest_only: bool, power: int) -> None:
+def _add_members(likeness: Likeness, members: Indices, nearest_only: bool, power: int, found: Floats) -> None:
+    """Add a power of each element's likeness to each member into `found`, or else keep the greatest."""
+    left, right, cosines, row = likeness
     for u in members:
-        add_member(likeness, u, nearest_only, power)
+        touched = 0
+        for i in range(np.uint64(left.starts[u]), np.uint64(left.starts[u + 1])):
+            item, entry = left.columns[i], left.entries[i]
+            touched += right.starts[item + 1] - right.starts[item]
+            for k in range(np.uint64(right.starts[item]), np.uint64(right.starts[item + 1])):
+                row[right.columns[k]] += entry * right.entries[k]
+        if touched > len(row):
+            for v in range(np.uint64(len(row))):
+                _gather(row, found, v, cosines, nearest_only, power)
+            continue
+        for item in left.columns[left.starts[u] : left.starts[u + 1]]:  # Only these parts have changed.
+            for v in right.columns[right.starts[item] : right.starts[item + 1]]:
+                _gather(row, found, np.uint64(v), cosines, nearest_only, power)
 
 
 @inline
-def add_member(likeness: Likeness, u: Any, nearest_only: bool, power: int) -> None:
-    """Add a power of each element's likeness to u into `found`, or else keep the greater of the two."""
-    left, right, row, touched = likeness.left, likeness.right, likeness.row, 0
-    for i in range(np.uint64(left.starts[u]), np.uint64(left.starts[u + 1])):
-        item, entry = left.columns[i], left.entries[i]
-        touched += right.starts[item + 1] - right.starts[item]
-        for k in range(np.uint64(right.starts[item]), np.uint64(right.starts[item + 1])):
-            row[right.columns[k]] += entry * right.entries[k]
-    if touched > len(row):
-        for v in range(np.uint64(len(row))):
-            _gather(likeness, v, nearest_only, power)
-        return
-    for item in left.columns[left.starts[u] : left.starts[u + 1]]:  # Only these parts have changed.
-        for v in right.columns[right.starts[item] : right.starts[item + 1]]:
-            _gather(likeness, np.uint64(v), nearest_only, power)
-
-
-@inline
-def _gather(likeness: Likeness, v: Any, nearest_only: bool, power: int) -> None:
+def _gather(row: Floats, found: Floats, v: Any, cosines: bool, nearest_only: bool, power: int) -> None:
     """Move an entry of `row` into `found`."""
-    entry, found = likeness.row[v], likeness.found
+    entry = row[v]
     if entry:
-        term = (1 - math.sqrt(max(0.0, 1 - entry)) if likeness.cosines else entry) ** power
+        term = (1 - math.sqrt(max(0.0, 1 - entry)) if cosines else entry) ** power
         found[v] = max(found[v], term) if nearest_only else found[v] + term
-        likeness.row[v] = 0.0
+        row[v] = 0.0

@@ -8,8 +8,8 @@ from subdiv._jit import evaluate, inline, method
 from subdiv.objective import Floats, Indices, Objective, Oracle
 from subdiv.planning.adapters import adapter_of
 from subdiv.planning.adapters.base import Adapter
-from subdiv.planning.search.tabu.arrays import State
-from subdiv.planning.search.tabu.moves import Move, Scope, exact_move
+from subdiv.planning.search.tabu.arrays import Setting, Walk
+from subdiv.planning.search.tabu.moves import Move, Scope, best_move
 
 _TIE = 1e-7  # What the whole value counts for in a good set. It only breaks ties.
 _DRIFT = 1e-3  # The same in the choice of a move.
@@ -89,20 +89,20 @@ class _Tables(NamedTuple):
         """A member that serves anyone is no padding."""
         return self.whole.losses[slot]
 
-    def _choose(self, state: State, scope: Scope) -> Move:
+    def _choose(self, parts: tuple[Setting, Walk, Any], scope: Scope) -> Move:
         whole, part, short = self.whole, self.part, self.terms.threshold - self.value[0]
         self.penalty[0] = min(max(self.penalty[0] * (_RISE if short > 0 else 1 / _RISE), 1e-2), 1e4)
         line = self.terms.scale, short, self.penalty[0]
         for v in range(len(self.gains)):
             self.gains[v] = _merged(line, whole.gains[v], part.gains[v])
-        for slot in state.walk.order[scope.first : scope.end if len(self.extra) else 0]:
+        for slot in parts[1].order[scope.first : scope.end]:
             of_whole, of_part = whole.losses[slot], part.losses[slot]
             loss = self.losses[slot] = -_merged(line, -of_whole, -of_part)
             row, whole_row, part_row = self.extra[slot], whole.extra[slot], part.extra[slot]
             for v in range(len(row)):
                 changes = whole.gains[v] + whole_row[v] - of_whole, part.gains[v] + part_row[v] - of_part
                 row[v] = _merged(line, *changes) + loss - self.gains[v]
-        return exact_move(self, state, scope)
+        return best_move(self, parts, scope)
 
 
 @inline

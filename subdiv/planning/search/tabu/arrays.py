@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from subdiv._jit import inline, method
 from subdiv._random import Stream
 from subdiv.objective import Floats, Indices, Integers
-from subdiv.planning.likeness import Likeness
 from subdiv.planning.limits import Tally, added_violation, book
 
 NONE = -1  # In place of a slot or a candidate.
@@ -57,7 +56,7 @@ class Goal(NamedTuple):
     step_up: float = -math.inf  # A visit aims at least this far above the value of its solution.
     surplus_weight: float = 1e-3  # The reward for a typical member's value above that aim.
     worth: float = 0.0  # What a unit of value counts for, beside the diversity and the bias.
-    repulsion: float = 0.0  # What likeness to another plan takes off the bias. If not 0, no diversity may go.
+    keeps_diversity: bool = False  # Whether a gain in bias may cost no diversity.
     by_value: bool = False  # Whether sets are compared by value alone. Otherwise diversity comes first.
     enough: float = math.inf  # A visit ends once its solution has this much marginal diversity.
 
@@ -73,7 +72,6 @@ class Setting(NamedTuple):
     allowance: int  # The budget, as a price.
     unit: float  # What a typical member adds to the value.
     negligible: float  # Without padding, an element must add more than this. With it, -inf.
-    min_distance: int
     most_repaired: int  # The most by which one more element can lower the violation of the limits.
 
 
@@ -91,7 +89,7 @@ NOW = np.dtype(
             ("length", np.int64),  # The number of members.
             ("room", np.int64),  # The price left unspent.
             ("limit_violation", np.int64),  # The elements too many or too few in the limits.
-            ("distance_violation", np.int64),  # The sum of the positive `Walk.too_close`.
+            ("distance_violation", np.int64),  # The sum of the positive `Standing.too_close`.
             ("evaluations", np.int64),
             ("moves", np.int64),  # The clock by which tabus end.
             ("turn", np.int64),  # The slot that was last made to drop its member.
@@ -110,6 +108,15 @@ NOW = np.dtype(
 )
 
 
+class Standing(NamedTuple):
+    """How the walk's set stands to the rules."""
+
+    tally: Tally
+    # Only for a `min_distance` above 1, which the walk needs to be led towards:
+    too_close: Integers  # `min_distance`, less the distance to each solution.
+    holds: NDArray[np.bool_]  # [candidate, solution]
+
+
 class Walk(NamedTuple):
     """The set that is being changed."""
 
@@ -120,43 +127,46 @@ class Walk(NamedTuple):
     marginal: Floats  # The diversity that each candidate brings, plus noise.
     outside: Floats  # The same in the table's precision, but -inf for members.
     tabu_until: Integers  # The move at which a candidate may next be added or dropped.
-    tally: Tally
-    # Only for a `min_distance` above 1, which the walk needs to be led towards:
-    too_close: Integers  # `min_distance`, less the distance to each solution.
-    holds: NDArray[np.bool_]  # [candidate, solution]
+    rules: Standing
+
+
+class Plans(NamedTuple):
+    sets: Sets  # The solutions, any earlier plans that they must differ from, and a spare row.
+    counts: Integers  # How many of those hold each candidate.
+    marginal_by_count: Floats  # What an element brings if 0, 1, 2, ... other solutions hold it.
+    min_distance: int
+    marked: NDArray[np.bool_]  # Scratch space, all False between uses.
 
 
 class State(NamedTuple):
+    """Helpers take only the parts that they use: each array that one is handed takes time to compile."""
+
     setting: Setting
     walk: Walk
-    population: Sets  # The solutions, any earlier plans that they must differ from, and a spare row.
-    thresholds: Floats  # Of each solution.
-    counts: Integers  # How many of the solutions and plans hold each candidate.
-    marginal_by_count: Floats  # What an element brings if 0, 1, 2, ... other solutions hold it ...
-    bias: Floats  # ... and what each one brings besides. A linear score is here.
-    likeness: Likeness  # Of no elements, unless `bias` is to follow each one's likeness to the other plans.
-    normals: Floats  # A visit's noise is a stretch of these.
+    plans: Plans
     elite: Sets  # A set's row is its hash.
-    marked: NDArray[np.bool_]  # Scratch space, all False between uses.
+    thresholds: Floats  # Of each solution.
+    bias: Floats  # What each candidate brings besides diversity. A linear score is here.
+    normals: Floats  # A visit's noise is a stretch of these.
     stream: Stream
 
 
 @inline
-def added_violations(walk: Walk, v: Any, step: int) -> int:
+def added_violations(rules: Standing, v: Any, step: int) -> int:
     """How the sum of the two violations would change if v were added (step 1) or dropped (step -1)."""
-    change = added_violation(walk.tally, v, step)
-    for j, short in enumerate(walk.too_close):
-        change += max(0, short + (step if walk.holds[v, j] else -step)) - max(0, short)
+    change = added_violation(rules.tally, v, step)
+    for j, short in enumerate(rules.too_close):
+        change += max(0, short + (step if rules.holds[v, j] else -step)) - max(0, short)
     return change
 
 
 @inline
-def book_rules(walk: Walk, v: Any, step: int) -> None:
+def book_rules(rules: Standing, now: Any, v: Any, step: int) -> None:
     """Note in the limits and the distances that v is added (step 1) or dropped (step -1)."""
-    walk.now.limit_violation += book(walk.tally, v, step)
-    for j, short in enumerate(walk.too_close):
-        walk.too_close[j] += step if walk.holds[v, j] else -step
-        walk.now.distance_violation += max(0, walk.too_close[j]) - max(0, short)
+    now.limit_violation += book(rules.tally, v, step)
+    for j, short in enumerate(rules.too_close):
+        rules.too_close[j] += step if rules.holds[v, j] else -step
+        now.distance_violation += max(0, rules.too_close[j]) - max(0, short)
 
 
 @inline
@@ -166,7 +176,7 @@ def toggle(table: Any, walk: Walk, prices: Integers, v: int) -> None:
     step = 1 if slot == NONE else -1
     now.length += step
     now.room -= step * prices[v]
-    book_rules(walk, v, step)
+    book_rules(walk.rules, now, v, step)
     if step > 0:
         slot = walk.slots[v] = walk.order[now.length - 1]
         walk.members[slot], walk.outside[v] = v, -math.inf

@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple
 
-from subdiv._jit import allow_interrupt, inline, kernel, method
+from subdiv._jit import allow_interrupt, kernel, method, pasted
 from subdiv.objective import Floats
 from subdiv.planning.limits import added_violation
-from subdiv.planning.search.tabu.arrays import NONE, State, toggle
+from subdiv.planning.search.tabu.arrays import NONE, Setting, State, Walk, toggle
 from subdiv.planning.search.tabu.visit import move_to, store
 
 # Once u is dropped, v *stands in* for it if it serves everyone as well as u did. Where an item counts only
@@ -22,22 +22,22 @@ class Scratch(NamedTuple):
 @kernel
 def better(table: Any, state: State, scratch: Scratch) -> None:
     """Change the first solution until no add or swap betters it, and drop what that leaves as padding."""
-    walk = state.walk
-    move_to(table, state, 0)
+    setting, walk, population = state.setting, state.walk, state.plans.sets
+    move_to(table, walk, setting.prices, population, 0)
     slot = unchanged = 0
     while unchanged < len(walk.members):
         allow_interrupt()
         u = walk.members[slot]  # NONE if the slot is empty, which tries an add.
-        is_fixed = u != NONE and state.setting.required[u]
-        unchanged = 0 if not is_fixed and _replace(table, state, u, scratch) else unchanged + 1
+        is_fixed = u != NONE and setting.required[u]
+        unchanged = 0 if not is_fixed and _replace(table, setting, walk, u, scratch) else unchanged + 1
         slot = (slot + 1) % len(walk.members)
-    store(walk, state.population, 0)
+    store(walk, population, 0)
 
 
-@inline
-def _replace(table: Any, state: State, u: int, scratch: Scratch) -> bool:
+@pasted
+def _replace(table: Any, setting: Setting, walk: Walk, u: int, scratch: Scratch) -> bool:
     """Put the best candidate that stands in for u in its place, or else none if u is padding."""
-    walk, now, setting = state.walk, state.walk.now, state.setting
+    now = walk.now
     before, rounding, is_frugal = scratch
     for v in range(len(before)):
         before[v] = table.gains[v]
@@ -51,7 +51,7 @@ def _replace(table: Any, state: State, u: int, scratch: Scratch) -> bool:
     for v in range(len(setting.ranks)):
         if table.gains[v] <= most or walk.slots[v] != NONE or setting.prices[v] > dearest:
             continue
-        if now.limit_violation + added_violation(walk.tally, v, 1) > 0:
+        if now.limit_violation + added_violation(walk.rules.tally, v, 1) > 0:
             continue
         if u == NONE or _stands_in(table, (u, v), table.gains[v] - before[v] >= loss - rounding):
             chosen, most = v, table.gains[v] + rounding

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from subdiv._jit import evaluate, inline
 from subdiv._random import Stream, exponential, scramble, uniform
 from subdiv.objective import Floats, Indices, Integers, Oracle
-from subdiv.planning.search.tabu.arrays import NONE, State
+from subdiv.planning.search.tabu.arrays import NONE, Setting, Walk
 from subdiv.planning.search.tabu.moves import Move, Scope, best_move, score_of, score_of_value
 
 _MEMORY = 2**20  # Values that are remembered, by a 64-bit hash of the set.
@@ -51,15 +51,16 @@ class Estimates(NamedTuple):
             share = (self.shares[v] * self.seen[v] + self.shares[-1]) / (self.seen[v] + 1)
             self.gains[v] = self.alone[v] * (share + uniform(stream) * (1 - share))
 
-    def _choose(self, state: State, scope: Scope) -> Move:
+    def _choose(self, parts: tuple[Setting, Walk, Stream], scope: Scope) -> Move:
         """The best of the hopeful moves whose true value was asked for. The walk may also stay."""
-        setting, now, adds = state.setting, state.walk.now, scope.adds
-        staying = score_of(setting, now, now.value, now.room) - _HEAT * exponential(state.stream)
+        (setting, walk, stream), adds = parts, scope.adds
+        now = walk.now
+        staying = score_of(setting, now, now.value, now.room) - _HEAT * exponential(stream)
         best = Move(NONE, NONE, staying, now.value)
         for _ in range(_PROBES):
-            part = Scope(adds, scope.drops, scope.swaps, scope.overspending, scope.first, scope.end)
-            guess = best_move(self, setting, state.walk, part, best)
-            if guess.slot == best.slot and guess.added == best.added:
+            part = Scope(adds, *scope[1:-1], best.score)
+            guess = best_move(self, parts, part)
+            if guess[:2] == (NONE, NONE) or guess[:2] == best[:2]:
                 break
             value = rest = now.value
             if guess.slot != NONE:

@@ -11,7 +11,7 @@ import numpy as np
 
 from subdiv._jit import inline, popcount
 from subdiv.planning.limits import added_violation
-from subdiv.planning.search.tabu.arrays import BLOCK, NONE, Setting, State, Walk, added_violations, book_rules
+from subdiv.planning.search.tabu.arrays import BLOCK, NONE, Setting, Walk, added_violations, book_rules
 
 
 class Move(NamedTuple):
@@ -30,6 +30,7 @@ class Scope(NamedTuple):
     overspending: int  # The price by which they may exceed the budget.
     first: int  # They drop one of the members in `walk.order[first:end]`.
     end: int
+    to_beat: float  # The score that they must exceed.
 
 
 @inline
@@ -56,50 +57,33 @@ def score_of(setting: Setting, now: Any, value: float, room: int) -> float:
 
 
 @inline
-def exact_move(table: Any, state: State, scope: Scope) -> Move:
-    """The best move. A table too large for `extra` has no swaps: add if that pays, or else drop in turn."""
-    walk, now, setting = state.walk, state.walk.now, state.setting
-    if len(table.extra):
-        to_beat = -math.inf
-    else:
-        to_beat = score_of(setting, now, now.value, now.room)
-        scope = Scope(scope.adds, False, False, scope.overspending, 0, 0)
-    best = best_move(table, setting, walk, scope, Move(NONE, NONE, to_beat, 0.0))
-    if len(table.extra) or best.added != NONE:
-        return best
-    for _ in range(len(walk.members)):
-        now.turn = (now.turn + 1) % len(walk.members)
-        if walk.members[now.turn] != NONE and not setting.required[walk.members[now.turn]]:
-            return Move(now.turn, NONE, 0.0, 0.0)
-    return best
-
-
-@inline
-def best_move(table: Any, setting: Setting, walk: Walk, scope: Scope, best: Move) -> Move:
-    """The best move that is not tabu, or `best` if none beats it."""
-    now = walk.now
-    if scope.adds:
-        best = _best_addition(table, setting, walk, scope, Move(NONE, NONE, 0.0, now.value), now.room, best)
-    for slot in walk.order[scope.first : scope.end]:
-        u = walk.members[slot]
-        if walk.tabu_until[u] > now.moves or setting.required[u]:
-            continue
-        book_rules(walk, u, -1)  # Only for the moment: the rules now stand as they would without u.
-        room, rest = now.room + setting.prices[u], now.value - table.losses[slot]
-        score = score_of(setting, now, rest, room) - walk.marginal[u]
-        if scope.drops and score > best.score:
-            best = Move(slot, NONE, score, rest)
-        if scope.swaps:
-            best = _best_addition(
-                table, setting, walk, scope, Move(slot, NONE, -walk.marginal[u], rest), room, best
-            )
-        book_rules(walk, u, 1)
+def best_move(table: Any, parts: tuple[Setting, Walk, Any], scope: Scope) -> Move:
+    """The best move that is not tabu, or one that changes nothing if there is none."""
+    setting, walk, _ = parts
+    now, best = walk.now, Move(NONE, NONE, scope.to_beat, 0.0)
+    for place in range(scope.first - scope.adds, scope.end):
+        u, room, start = NONE, now.room, Move(NONE, NONE, 0.0, now.value)
+        if place >= scope.first:  # The place before the first stands for a plain add.
+            slot = walk.order[place]
+            u = walk.members[slot]
+            if walk.tabu_until[u] > now.moves or setting.required[u]:
+                continue
+            book_rules(walk.rules, now, u, -1)  # For the moment, the rules stand as they would without u.
+            room += setting.prices[u]
+            start = Move(slot, NONE, -walk.marginal[u], now.value - table.losses[slot])
+            score = score_of(setting, now, start.value, room) + start.score
+            if scope.drops and score > best.score:
+                best = Move(slot, NONE, score, start.value)
+        if scope.swaps or u == NONE:
+            best = _best_addition(table.gains, table.extra, setting, walk, scope, start, room, best)
+        if u != NONE:
+            book_rules(walk.rules, now, u, 1)
     return best
 
 
 @inline
 def _best_addition(
-    table: Any, setting: Setting, walk: Walk, scope: Scope, start: Move, room: int, best: Move
+    gains: Any, extras: Any, setting: Setting, walk: Walk, scope: Scope, start: Move, room: int, best: Move
 ) -> Move:
     """Complete `start`, which drops a member or nothing and leaves `room`, by adding a candidate.
 
@@ -107,10 +91,10 @@ def _best_addition(
     the table's precision, picks the few hopeful ones of the others. Both assume that the added element
     repairs as much of the broken rules as any could.
     """
-    now, gains, shares, real = walk.now, table.gains, setting.shares, table.gains.dtype.type
+    now, rules, shares, real = walk.now, walk.rules, setting.shares, gains.dtype.type
     dearest = room + scope.overspending
-    row = min(start.slot, len(table.extra) - 1)  # A table of estimates has one row for all slots.
-    extra, extra_weight = (gains, real(0)) if row == NONE else (table.extra[row], real(1))
+    row = min(start.slot, len(extras) - 1)  # A table of estimates has one row for all slots.
+    extra, extra_weight = (gains, real(0)) if row == NONE else (extras[row], real(1))
     value_line = real(start.value - now.aim), real(now.shortage_weight), real(now.surplus_weight)
     budget_line = real(room / setting.allowance), real(now.budget_weight), real(0)
     repairable = min(now.limit_violation, setting.most_repaired)
@@ -141,10 +125,10 @@ def _best_addition(
             score = _score(walk.outside[v], gain, value_line, budget_line, shares, v)
             if score <= to_beat or walk.tabu_until[v] > now.moves or setting.prices[v] > dearest:
                 continue
-            unrepaired = repairable + now.distance_violation + added_violations(walk, np.int64(v), 1)
+            unrepaired = repairable + now.distance_violation + added_violations(rules, np.int64(v), 1)
             score = real(score - now.violation_weight * unrepaired)
             if score > to_beat and (
-                gain > setting.negligible or added_violation(walk.tally, np.int64(v), 1) < 0
+                gain > setting.negligible or added_violation(rules.tally, np.int64(v), 1) < 0
             ):
                 best = Move(start.slot, int(np.int64(v)), before + score, start.value + gain)
                 to_beat = score

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -31,6 +31,8 @@ _KICK = 1.4  # A climb's noise is 1/20 to 1 times this share of a typical member
 _NOISE = 0.05  # On an element's likeness to the other plans, at first.
 _HASTE = 1.2  # Making plans less alike is a short phase, so there the penalty rises and falls by this.
 _POLISH = 0.1  # The share of the effort that is kept for raising values.
+
+Sweep = Callable[[Goal, Integers, Floats, Effort], int]
 
 
 class TabuSearch:
@@ -87,21 +89,33 @@ class TabuSearch:
         self._begin([*sets, *seen], lineup.thresholds, marginal, self._tuning.weight)
         self._anneal(Goal(self._tuning, enough=unshared), turns, most, effort.part(1 - _POLISH))
         self._polish(turns, effort.part(_POLISH / max(_POLISH, 1 - effort.done)))
-        return self._setup.sets(self._state.population)[: len(sets)]
+        return self._sets(len(sets))
 
     def _separate(self, lineup: Lineup, likeness: Likeness, effort: Effort) -> list[Indices]:
         """The sets of the lineup, no less diverse, and as little alike as it can make them."""
         plans, marginal = [*lineup.sets, *lineup.seen], lineup.marginal / (lineup.marginal[0] or 1)
         scale = (marginal[0] - marginal[1]) / 2  # Less than sharing an element costs.
-        goal = Goal(
-            self._tuning._replace(noise=_NOISE * scale, rise=_HASTE), repulsion=scale / (len(plans) - 1)
-        )
+        goal = Goal(self._tuning._replace(noise=_NOISE * scale, rise=_HASTE), keeps_diversity=True)
         self._begin(plans, lineup.thresholds, marginal, scale)
-        self._state = self._state._replace(likeness=likeness)
-        total = sum(np.sqrt(to_plan(likeness, members, False)) for members in plans)
-        self._state.bias[:] = -goal.repulsion * np.take(total, self._setup.candidates)
-        self._anneal(goal, np.array(lineup.rows), math.inf, effort)
-        return self._setup.sets(self._state.population)[: len(lineup.sets)]
+        bias, population = self._state.bias, self._state.plans.sets
+        candidates, weight = self._setup.candidates, scale / (len(plans) - 1)
+
+        def repulsion(members: Indices) -> Floats:
+            return weight * np.sqrt(to_plan(likeness, members, False).take(candidates))
+
+        def one_by_one(goal: Goal, turns: Integers, noises: Floats, effort: Effort) -> int:
+            """While a plan is visited, only the others repel it."""
+            violations = 0
+            for turn, j in enumerate(turns.tolist()):
+                if effort.left:
+                    bias[:] += repulsion(self._setup.set_in(population, j))
+                    violations += self._sweep(goal, turns[turn : turn + 1], noises[turn : turn + 1], effort)
+                    bias[:] -= repulsion(self._setup.set_in(population, j))
+            return violations
+
+        bias[:] = -sum(map(repulsion, plans))
+        self._anneal(goal, np.array(lineup.rows), math.inf, effort, one_by_one)
+        return self._sets(len(lineup.sets))
 
     def maximise(self, score: Score, members: Indices, threshold: float, effort: Effort) -> Indices:
         """`spread` for one set, whose members bring their score in place of diversity."""
@@ -113,7 +127,7 @@ class TabuSearch:
         self._begin(sets, [threshold], np.zeros(len(sets)), self._tuning.weight)
         self._state.bias[:] = own / typical
         self._anneal(Goal(self._tuning, worth=worth), np.zeros(1, np.int64), math.inf, effort)
-        return self._setup.sets(self._state.population)[0]
+        return self._sets(1)[0]
 
     def climb(self, members: Indices, effort: Effort) -> Indices:
         """Iterated tabu search for value alone: walks on noisy gains and on the true ones, in turn."""
@@ -128,7 +142,7 @@ class TabuSearch:
             # A walk that meets only remembered sets needs a harder kick.
             familiar = self._setup.estimated and effort.spent - before < 2 * moves * len(turns)
             boost = min(2 * boost, 1e3) if familiar else max(boost / 2, 1.0)
-        return self._setup.sets(self._state.population)[0]
+        return self._sets(1)[0]
 
     def bettered(self, members: Indices, is_frugal: bool) -> Indices:
         """As `Solver.bettered`."""
@@ -137,7 +151,10 @@ class TabuSearch:
         self._begin([members], [-math.inf], np.zeros(1), weight=1.0)
         table = self._setup.table
         better(table, self._state, Scratch(np.empty_like(table.gains), self._setup.rounding, is_frugal))
-        return self._setup.sets(self._state.population)[0]
+        return self._sets(1)[0]
+
+    def _sets(self, count: int) -> list[Indices]:
+        return [self._setup.set_in(self._state.plans.sets, j) for j in range(count)]
 
     def _begin(self, sets: Sequence[Indices], thresholds: ArrayLike, marginal: Floats, weight: float) -> None:
         """Make these the population, and start the penalties where value, price and diversity weigh alike."""
@@ -147,11 +164,13 @@ class TabuSearch:
         now.budget_weight, now.violation_weight = self._size, 10
         now.solution = NONE
 
-    def _anneal(self, goal: Goal, turns: Integers, most: float, effort: Effort) -> None:
+    def _anneal(
+        self, goal: Goal, turns: Integers, most: float, effort: Effort, sweep_by: Sweep | None = None
+    ) -> None:
         """Sweep with ever less noise, and end on the best population that a sweep has left."""
-        state = self._state
-        term = np.append(0, state.marginal_by_count.cumsum())
-        best, kept = (-math.inf, 0.0), copy.deepcopy(state.population)
+        state, sweep_by = self._state, sweep_by or self._sweep
+        term = np.append(0, state.plans.marginal_by_count.cumsum())
+        best, kept = (-math.inf, 0.0), copy.deepcopy(state.plans.sets)
         for number, moves in enumerate(self._sweeps(effort, len(turns))):
             if number == 0:  # A plain descent settles easy problems, and soon tells many solutions apart.
                 moves, noise = min(moves, max(4, 20_000 // len(turns))), 0.0
@@ -159,20 +178,20 @@ class TabuSearch:
             else:
                 noise = goal.tuning.noise * max(0.0, 1 - 1.05 * effort.done)
                 this = goal._replace(moves=moves, enough=math.inf if noise else goal.enough)
-            violations = self._sweep(this, self._rng.permutation(turns), np.full(len(turns), noise), effort)
+            violations = sweep_by(this, self._rng.permutation(turns), np.full(len(turns), noise), effort)
             # Counted anew, as a visit may have been cut short.
-            counts = self._setup.counts(state.population)[: len(state.bias)]
+            counts = self._setup.counts(state.plans.sets)[: len(state.bias)]
             diversity = term[counts].sum() + state.bias @ counts
-            diversity += goal.worth * state.population.values[turns].sum()
+            diversity += goal.worth * state.plans.sets.values[turns].sum()
             if (-violations, diversity + TIE) >= best:
-                best, kept = (-violations, diversity), copy.deepcopy(state.population)
+                best, kept = (-violations, diversity), copy.deepcopy(state.plans.sets)
             if not violations and diversity >= most - TIE:
                 break
-        self._state = state._replace(population=kept, counts=self._setup.counts(kept))
+        self._state = state._replace(plans=state.plans._replace(sets=kept, counts=self._setup.counts(kept)))
 
     def _polish(self, turns: Integers, effort: Effort) -> None:
         """Raise each value at no loss of diversity, until a visit brings under 2% of a typical member's."""
-        values, step = self._state.population.values, 0.02 * self._state.setting.unit
+        values, step = self._state.plans.sets.values, 0.02 * self._state.setting.unit
         goal = Goal(self._tuning._replace(resizing=0.0), step_up=step, surplus_weight=0.1)
         self._state.walk.now.solution = NONE
         for moves in self._sweeps(effort, len(turns)):
@@ -193,7 +212,7 @@ class TabuSearch:
         self._effort = effort
         now, made, violations = self._state.walk.now, 0, 0
         # A move also measures its distance to the other solutions.
-        work = self._work + 10 * self._size * len(self._state.population.sizes)
+        work = self._work + 10 * self._size * len(self._state.plans.sets.sizes)
         with suppress(Exhausted):
             while made < len(turns) and (moves := min(goal.moves, effort.left)):
                 visits = max(1, min(effort.left // moves, int(_WORK_AT_ONCE / work / moves)))

@@ -11,10 +11,9 @@ from subdiv._random import new_stream
 from subdiv.construction import Greedy
 from subdiv.function import callback
 from subdiv.objective import Floats, Indices, Integers, oracle_of
-from subdiv.planning.likeness import NO_LIKENESS
 from subdiv.planning.limits import empty_tally
 from subdiv.planning.ruled import RuledProblem
-from subdiv.planning.search.tabu.arrays import BLOCK, NONE, NOW, Sets, Setting, State, Walk
+from subdiv.planning.search.tabu.arrays import BLOCK, NONE, NOW, Plans, Sets, Setting, Standing, State, Walk
 from subdiv.planning.search.tabu.estimates import estimates
 
 _CELLS = 2**21  # A larger table of swaps takes longer to screen than its members take to drop in turn.
@@ -59,7 +58,8 @@ class Setup:
     def state_of(self, sets: Sequence[Indices], thresholds: Floats, marginal: Floats) -> State:
         """The state in which these sets are the population."""
         population = _no_sets(len(sets) + 1, max(len(self.walk.order), *map(len, sets)))
-        tracked = len(sets) if self.setting.min_distance > 1 else 0
+        min_distance = min(self._problem.rules.min_distance, self._problem.n + 1)
+        tracked = len(sets) if min_distance > 1 else 0
         holds = np.zeros((self.columns, tracked), bool)
         values: dict[bytes, float] = {}  # Most sets are copies of one.
         for j, members in enumerate(sets):
@@ -69,18 +69,17 @@ class Setup:
             population.sizes[j], population.values[j] = len(members), values[name]
             if tracked:
                 holds[self._column[members], j] = True
+        rules = self.walk.rules._replace(too_close=np.zeros(tracked, np.int64), holds=holds)
         return State(
             setting=self.setting,
-            walk=self.walk._replace(too_close=np.zeros(tracked, np.int64), holds=holds),
-            population=population,
-            thresholds=thresholds,
-            counts=self.counts(population),
-            marginal_by_count=marginal,
-            bias=np.zeros(len(self.candidates)),
-            likeness=NO_LIKENESS,
-            normals=self._normals,
+            walk=self.walk._replace(rules=rules),
+            plans=Plans(
+                population, self.counts(population), marginal, min_distance, np.zeros(self.columns, bool)
+            ),
             elite=self._elite,
-            marked=np.zeros(self.columns, bool),
+            thresholds=thresholds,
+            bias=np.zeros(len(self.candidates)),
+            normals=self._normals,
             stream=new_stream(self._rng),
         )
 
@@ -90,10 +89,9 @@ class Setup:
         in_use = np.arange(members.shape[1]) < sizes[:-1, None]
         return np.bincount(members[:-1][in_use], minlength=self.columns)
 
-    def sets(self, population: Sets) -> list[Indices]:
-        """The sets as the problem knows them."""
-        rows = zip(population.members, population.sizes, strict=True)
-        return [self.candidates.take(row[:size], mode="clip") for row, size in rows]
+    def set_in(self, population: Sets, j: int) -> Indices:
+        """A set as the problem knows it."""
+        return self.candidates.take(population.members[j, : population.sizes[j]], mode="clip")
 
     def _own_table(self, slots: int, swapping: bool) -> Any:
         """The objective's swap table, if it has one. Without `swapping`, that holds only adds and drops."""
@@ -127,13 +125,13 @@ class Setup:
             allowance=problem.allowance,
             unit=unit,
             negligible=-math.inf if problem.rules.padding else self.rounding,
-            min_distance=min(problem.rules.min_distance, problem.n + 1),
             most_repaired=int(((problem.at_least > 0).astype(np.int64) @ problem.groups).max()),
         )
 
     def _empty_walk(self, slots: int) -> Walk:
         problem, now = self._problem, np.zeros(1, NOW)[0]
         now.room, now.limit_violation = problem.allowance, problem.at_least.sum()
+        tally = empty_tally(problem.by_element[:, self.candidates], problem.at_least, problem.at_most)
         return Walk(
             now=now,
             members=np.full(slots, NONE),
@@ -142,9 +140,7 @@ class Setup:
             marginal=np.zeros(self.columns),
             outside=np.full_like(self.table.gains, -np.inf),
             tabu_until=np.zeros(self.columns, np.int64),
-            tally=empty_tally(problem.by_element[:, self.candidates], problem.at_least, problem.at_most),
-            too_close=np.empty(0, np.int64),
-            holds=np.empty((0, 0), bool),
+            rules=Standing(tally, np.empty(0, np.int64), np.empty((0, 0), bool)),
         )
 
 
