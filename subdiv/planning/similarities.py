@@ -22,6 +22,7 @@ class Geometry(NamedTuple):
 
     sites: Floats
     clients: Floats
+    by_axis: Floats  # The clients again, with a row for each axis.
     globe: float  # As in a `Space`.
     cosine: bool  # If so, the points are unit vectors.
     metric: NDArray[np.uint8]  # The letters of its name in SciPy, or none if straight lines tell it.
@@ -41,7 +42,7 @@ class Geometry(NamedTuple):
         sites, clients, cosine = space.sites, space.clients, space.metric == "cosine"
         name = "" if cosine or space.metric == "euclidean" else space.metric
         letters, axis = np.array(list(name.encode()), np.uint8), int(sites.std(axis=0).argmax())
-        return cls(sites, clients, space.globe, cosine, letters, farthest, weights, step, axis=axis)
+        return cls(sites, clients, clients.T.copy(), space.globe, cosine, letters, farthest, weights, step, axis=axis)
 
 
 @inline
@@ -57,6 +58,15 @@ def distance_of(geometry: Geometry, square: float) -> float:
     if geometry.globe:
         return math.asin(min(math.sqrt(square) / 2, 1.0)) * (2 * geometry.globe)
     return square / 2 if geometry.cosine else math.sqrt(square)
+
+
+@inline
+def square_distances(point: Floats, by_axis: Floats, first: int, squares: Floats) -> None:
+    """From a point to others, from the `first` on. An axis at a time, the compiler takes several at once."""
+    for axis in range(len(point)):
+        others, here = by_axis[axis, first:], point[axis]
+        for i in range(len(squares)):
+            squares[i] = (squares[i] if axis else 0.0) + (others[i] - here) ** 2
 
 
 @inline
@@ -89,13 +99,15 @@ def row_of(rows: Rows, geometry: Geometry | None, v: Any) -> tuple[Indices, Floa
     if geometry is None:
         first, end = rows.starts[v], rows.starts[v + 1]
         return rows.columns[first:end], rows.entries[first:end]
+    row = geometry.row
     if len(geometry.metric):
-        measure(geometry, v, None, geometry.row)
-        for client in range(len(geometry.row)):
-            geometry.row[client] = saving_at(geometry, geometry.row[client], client)
+        measure(geometry, v, None, row)
     else:
-        for client in range(np.uint64(len(geometry.row))):
-            geometry.row[client] = similarity(geometry, v, client)
+        square_distances(geometry.sites[v], geometry.by_axis, 0, row)
+        for client in range(len(row)):
+            row[client] = distance_of(geometry, row[client])
+    for client in range(len(row)):
+        row[client] = saving_at(geometry, row[client], client)
     return rows.columns[:0], geometry.row[:]
 
 

@@ -27,7 +27,7 @@ class FacilityAdapter(Adapter[FacilityLocation]):
         data = f._rows, f._geometry_of(candidates), self._providers(candidates), f._offset
         served = np.zeros(m), np.zeros(m), np.zeros(m, np.int64)
         empty = np.full(len(candidates), NOBODY), np.full(len(losses), NOBODY), np.zeros(2)
-        return NearestTwo(candidates, gains, losses, extra, *data, *served, *empty)
+        return NearestTwo(candidates, gains, losses, extra, *data, *served, *empty, np.zeros(1, bool))
 
     def _providers(self, candidates: Indices) -> Rows:
         """For each client, the candidates and their similarities, the greatest first."""

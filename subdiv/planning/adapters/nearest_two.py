@@ -18,6 +18,7 @@ from subdiv.planning.similarities import (
     saving_at,
     similarity,
     split,
+    square_distances,
 )
 
 
@@ -38,6 +39,7 @@ class NearestTwo(NamedTuple):
     slots: NDArray[np.int64]  # Of each candidate.
     members: NDArray[np.int64]  # The element in each slot.
     total: Floats
+    is_paused: NDArray[np.bool_]  # One flag: whether the gains and `extra` are left to be worked out anew.
 
     def add(self, v: int, slot: int) -> float:
         self.slots[v], self.members[slot] = slot, self.candidates[v]
@@ -47,11 +49,31 @@ class NearestTwo(NamedTuple):
         self.slots[v] = self.members[slot] = NOBODY
         return _serve(self, v, slot, -1)
 
+    def _leap(self, is_far: bool, has_landed: bool) -> None:
+        """To replace most members, it is quicker to follow only the best two, and fill the table afterwards."""
+        self.is_paused[0] = is_far and not has_landed
+        if is_far and has_landed:
+            _fill(self)
+
+
+@inline
+def _fill(table: NearestTwo) -> None:
+    gains, extra = table.gains, table.extra
+    gains.fill(0)
+    extra.fill(0)
+    for client in range(np.uint64(len(table.best))):
+        for is_extra in range(2 if len(extra) else 1):
+            row, low, high = gains, table.best[client], math.inf
+            if is_extra:
+                row, low, high = extra[table.owner[client]], table.second[client], low
+            if low < high:
+                _credit(table, table.geometry, row, client, low, high, 1)
+
 
 @inline
 def _serve(table: NearestTwo, v: int, slot: int, step: int) -> float:
     """Add (step 1) or drop (step -1) a candidate. `rival` and `third` are a client's best two without it."""
-    geometry, extra = table.geometry, table.extra
+    geometry, extra, is_kept_up = table.geometry, table.extra, not table.is_paused[0]
     clients, row = row_of(table.rows, geometry, table.candidates[v])
     coarse = fine = 0.0
     for i in range(len(row)):
@@ -64,12 +86,12 @@ def _serve(table: NearestTwo, v: int, slot: int, step: int) -> float:
         middle = min(own, rival)
         if middle > third:
             table.losses[owner] -= step * (middle - third)
-            if len(extra):
+            if is_kept_up and len(extra):
                 _credit(table, geometry, extra[owner], client, third, middle, -step)
         if own > rival:
             new, old = split(own, table.offset), split(rival, table.offset)
             coarse, fine = coarse + (new[0] - old[0]), fine + (new[1] - old[1])
-            if step > 0 or not len(extra):
+            if is_kept_up and (step > 0 or not len(extra)):
                 into, sign = (extra[slot], 1) if len(extra) else (table.gains, -step)
                 _credit(table, geometry, into, client, rival, own, sign)
         if step > 0:
@@ -137,17 +159,16 @@ def _credit_strip(geometry: Geometry, row: Floats, client: Any, low: float, high
     along, middle = places[geometry.axis], clients[client, geometry.axis]
     first, end = _count_below(along, middle - reach), _count_below(along, middle + reach)
     squares, order, near, count = geometry.squares[first:end], geometry.order[first:end], geometry.near, 0
-    for axis in range(len(places)):
-        strip, here = places[axis, first:end], clients[client, axis]
-        for i in range(len(strip)):
-            squares[i] = (squares[i] if axis else 0.0) + (strip[i] - here) ** 2
+    square_distances(clients[client], places, first, squares)
     for i in range(len(order)):  # Gather them without a branch, which could not be predicted.
         square = squares[np.uint64(count)] = squares[i]
         near[np.uint64(count)] = order[i]
         count += square <= reach**2
-    for i in range(count):
+    for i in range(count):  # By itself, this loop takes several at once.
         saving = saving_at(geometry, distance_of(geometry, squares[i]), client)
-        row[near[i]] += sign * max(min(saving, high) - low, 0.0)
+        squares[i] = sign * max(min(saving, high) - low, 0.0)
+    for i in range(count):
+        row[near[i]] += squares[i]
 
 
 @inline

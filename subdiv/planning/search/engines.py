@@ -12,6 +12,7 @@ from subdiv.objective import Indices
 from subdiv.planning.adapters.coverage import CoverageAdapter
 from subdiv.planning.adapters.targets import TargetsAdapter
 from subdiv.planning.ruled import RuledProblem
+from subdiv.planning.search.covers.schedule import CoverSearch
 from subdiv.planning.search.flips.schedule import FlipSearch
 from subdiv.planning.search.job import Job
 from subdiv.planning.search.listing import Listing, count_sets
@@ -47,7 +48,7 @@ def engines_for(problem: RuledProblem, start: Greedy, job: Job, covering: bool) 
             return Engines(flips, flips, flips, tabu, lean, reserve=tabu)
         return Engines(tabu, flips, flips if covering else tabu, tabu, tabu, reserve=flips)
     if isinstance(adapter, CoverageAdapter) and covering:
-        return Engines(tabu, tabu, flips, tabu, tabu, reserve=flips)
+        return Engines(tabu, tabu, CoverSearch, tabu, tabu, reserve=flips)
     return Engines(tabu, tabu, tabu, tabu, tabu)
 
 
@@ -59,5 +60,5 @@ def candidates_of(problem: RuledProblem, start: Greedy, kept: Sequence[Indices],
         # Ties go by rank. NumPy's own choice among them depends on the processor.
         bar = -np.partition(-per_price, most)[most]
         best = np.r_[listed[per_price > bar], listed[per_price == bar]][:most]
-        listed = np.intersect1d(listed, np.concatenate([best, start.members, *kept]))
+        listed = listed[problem.holds(np.concatenate([best, start.members, *kept]))[listed]]
     return listed.astype(np.uint32)

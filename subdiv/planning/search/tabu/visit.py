@@ -19,6 +19,7 @@ _NOT_GOOD = 2**40  # The violation of a solution below its threshold: worse than
 _choose = method("_choose", best_move)
 _true_loss = method("_true_loss", lambda table, slot, value: table.losses[slot])
 _begin_visit = method("_begin_visit", lambda table, stream, nothing: None)
+_leap = method("_leap", lambda table, is_far, has_landed: None)  # A table may take a short cut to a far set.
 
 
 @kernel
@@ -142,8 +143,12 @@ def move_to(table: Any, walk: Walk, prices: Integers, sets: Sets, j: int) -> Non
     now, wanted = walk.now, sets.members[j, : sets.sizes[j]]
     for slot in walk.order[: now.length]:
         walk.tabu_until[walk.members[slot]] = 0
+    lacking = 0
     for v in wanted:
         walk.tabu_until[v] = NONE  # This marks it, and is in the past.
+        lacking += walk.slots[v] == NONE
+    is_far = 2 * lacking > len(wanted)
+    _leap(table, is_far, False)
     place, i = now.length - 1, 0
     while place >= 0 or i < len(wanted):
         if place >= 0 and (i == len(wanted) or now.length >= len(wanted)):
@@ -154,6 +159,7 @@ def move_to(table: Any, walk: Walk, prices: Integers, sets: Sets, j: int) -> Non
             change = walk.slots[v] == NONE
         if change:
             toggle(table, walk, prices, v)
+    _leap(table, is_far, True)
     now.solution, now.value = j, sets.values[j]
 
 

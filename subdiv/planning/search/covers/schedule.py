@@ -1,0 +1,85 @@
+"""Which searches a cover gets, and in what order."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from subdiv.construction import Greedy
+from subdiv.objective import Indices
+from subdiv.planning.ruled import RuledProblem
+from subdiv.planning.search.covers import programme, weighting
+from subdiv.planning.search.covers.programme import Cover, Limits
+from subdiv.planning.search.effort import Effort
+from subdiv.planning.search.flips.schedule import FlipSearch
+from subdiv.planning.search.protocol import AS_IF_MU, Score
+
+_FOR_HIGHS = 0.1  # With less than this share of the default effort, there is no time for HiGHS.
+_MANY = 200  # A cover with more members of unequal cost has many parts to improve at once, as annealing does.
+_ENTRIES = 150  # One evaluation of the search by weights looks at so many entries ...
+_BATCH = 30_000  # ... and it makes so many between two looks at the clock.
+
+
+class CoverSearch(FlipSearch):
+    """Flips, and three more ways to the least cost of covering everything: a proof, a dive and item weights.
+
+    Those work on the `_cover` that is left, once the sets about which there is no choice are `_taken`.
+    """
+
+    def __init__(
+        self, problem: RuledProblem, candidates: Indices, start: Greedy, rng: np.random.Generator
+    ) -> None:
+        super().__init__(problem, candidates, start, rng)
+        is_taken = problem.holds(problem.required)
+        if not problem.has_limits:  # Then what costs nothing can only help.
+            is_taken |= problem.prices == 0
+        # In the order of the ranks, so that HiGHS's answer does not depend on the seed.
+        ranks, (amounts, _, weights, _) = np.sort(self._ranks), self._supply
+        amounts, is_taken = amounts[np.argsort(self._ranks)], is_taken[ranks]
+        is_open = (weights > 0) & (amounts.sum(axis=0) > 0) & (amounts[is_taken].sum(axis=0) == 0)
+        self._taken, self._others = ranks[is_taken], ranks[~is_taken]
+        items = sparse.csr_array(amounts[~is_taken][:, is_open], dtype=float)
+        self._cover = Cover(problem.costs[self._others], items)
+
+    def maximise(self, score: Score, members: Indices, threshold: float, effort: Effort) -> Indices:
+        problem = self._problem
+        if not score.is_saving or threshold < self._top or not self._cover.items.nnz:
+            return super().maximise(score, members, threshold, effort)
+        if effort.left >= _FOR_HIGHS * self.usual_evaluations(AS_IF_MU):
+            with suppress(TimeoutError):
+                chosen, is_proved = self._by_highs(effort.part(0.5).deadline)
+                members = members if chosen is None else self._cheaper(members, chosen)
+                if is_proved:
+                    return members
+        if problem.has_limits:
+            return super().maximise(score, members, threshold, effort)
+        if len(members) - len(self._taken) > _MANY and np.ptp(self._cover.costs):
+            members = super().maximise(score, members, threshold, effort.part(0.5))
+        return self._cheaper(members, self._by_weights(members, effort))
+
+    def _by_highs(self, deadline: float) -> tuple[Any, bool]:
+        """The sets that it finds, or None; and whether they are proved to be the cheapest."""
+        problem, cover, limits = self._problem, self._cover, None
+        if problem.has_limits:
+            held = problem.counts(self._taken)
+            limits = Limits(problem.groups[:, self._others], problem.at_least - held, problem.at_most - held)
+        if not (relaxed := programme.relax(cover, limits, deadline)):
+            return None, False
+        chosen, is_proved = programme.branch(cover, limits, relaxed, deadline)
+        if chosen is None and not limits and np.ptp(cover.costs):  # At equal costs, weights do better.
+            chosen = programme.dive(cover, relaxed, deadline)
+        return chosen, is_proved
+
+    def _by_weights(self, members: Indices, effort: Effort) -> Any:
+        start, prices = self._problem.holds(members)[self._others], self._problem.prices[self._others]
+        walk = weighting.begin(self._cover.items, prices, start, self._rng)
+        while batch := min(effort.left, _BATCH):
+            weighting.advance(walk, np.empty(0, np.int64), batch * _ENTRIES)
+            effort.spend(batch)
+        return walk.best
+
+    def _cheaper(self, members: Indices, chosen: Any) -> Indices:
+        """A cover, or else the one that these sets complete."""
+        found = self._problem.pruned(np.append(self._taken, self._others[chosen]), self._oracle)
+        return min(members, found, key=self._problem.cost)
