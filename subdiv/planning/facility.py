@@ -231,12 +231,7 @@ class FacilityLocation(Objective):
         return Similarities(self._rows, self._geometry_of(slice(0)), self._offset, *scratch)
 
     def _geometry_of(self, candidates: Any) -> Geometry | None:
-        if self._geometry is None:
-            return None
-        sites, axis = self._distances.sites[candidates], self._geometry.axis
-        order = sites[:, axis].argsort().astype(np.uint32)
-        room = {"row": np.empty(len(self._items)), "squares": np.empty(len(order)), "near": order.copy()}
-        return self._geometry._replace(order=order, places=sites[order].T.copy(), **room)
+        return None if self._geometry is None else self._geometry.among(candidates)
 
     @cached_property
     def _alone(self) -> Floats:

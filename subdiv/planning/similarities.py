@@ -15,6 +15,7 @@ from subdiv.objective import Floats, Indices, Rows
 from subdiv.planning.points import Space, between
 
 NOBODY = -1
+BLOCK = 32
 
 
 class Geometry(NamedTuple):
@@ -30,19 +31,37 @@ class Geometry(NamedTuple):
     weights: Floats
     step: float  # Similarities are multiples of this.
     row: Floats = np.empty(0)  # Room for one site's.
-    # A swap table sorts its candidates along one axis, so that those near a client lie in a short strip.
-    axis: int = 0
+    # A swap table sorts its candidates into blocks that lie close together, and skips those far from a client.
     order: Any = np.empty(0, np.uint32)
     places: Floats = np.empty((0, 0))  # A row for each axis, in that order.
-    squares: Floats = np.empty(0)  # Room for SciPy's distances, or a strip's squared ones ...
-    near: Any = np.empty(0, np.uint32)  # ... and for its candidates within reach.
+    centres: Floats = np.empty((0, 0))  # The same for the blocks, ...
+    radii: Floats = np.empty(0)  # ... whose candidates lie within these.
+    squares: Floats = np.empty(0)  # Room for SciPy's distances, or the candidates' squared ones ...
+    gaps: Floats = np.empty(0)  # ... and for those of the centres.
 
     @classmethod
     def of(cls, space: Space, farthest: Floats, weights: Floats, step: float) -> Self:
         sites, clients, cosine = space.sites, space.clients, space.metric == "cosine"
         name = "" if cosine or space.metric == "euclidean" else space.metric
-        letters, axis = np.array(list(name.encode()), np.uint8), int(sites.std(axis=0).argmax())
-        return cls(sites, clients, clients.T.copy(), space.globe, cosine, letters, farthest, weights, step, axis=axis)
+        letters = np.array(list(name.encode()), np.uint8)
+        return cls(sites, clients, clients.T.copy(), space.globe, cosine, letters, farthest, weights, step)
+
+    def among(self, candidates: Any) -> Self:
+        """With room of its own, for a swap table of these sites."""
+        sites = self.sites[candidates]
+        own = self._replace(row=np.empty(len(self.clients)), squares=np.empty(len(sites)))
+        if len(self.metric) or not len(sites):
+            return own
+        from scipy.spatial import KDTree
+
+        order, firsts = KDTree(sites, BLOCK // 4).indices.astype(np.uint32), np.arange(0, len(sites), BLOCK)
+        sites = sites[order]
+        centres = (np.minimum.reduceat(sites, firsts) + np.maximum.reduceat(sites, firsts)) / 2
+        offsets = np.linalg.norm(sites - centres.repeat(BLOCK, axis=0)[: len(sites)], axis=1)
+        radii = np.maximum.reduceat(offsets, firsts)
+        return own._replace(
+            order=order, places=sites.T.copy(), centres=centres.T.copy(), radii=radii, gaps=radii.copy()
+        )
 
 
 @inline
@@ -53,11 +72,14 @@ def saving_at(geometry: Geometry, distance: float, client: Any) -> float:
 
 
 @inline
-def distance_of(geometry: Geometry, square: float) -> float:
-    """The distance of two points, given the square of the straight line between them."""
-    if geometry.globe:
-        return math.asin(min(math.sqrt(square) / 2, 1.0)) * (2 * geometry.globe)
+def _straight(geometry: Geometry, square: float) -> float:
+    """The distance of two points, given the square of the straight line between them. On a globe, a chord."""
     return square / 2 if geometry.cosine else math.sqrt(square)
+
+
+@inline
+def _arc(geometry: Geometry, chord: float) -> float:
+    return math.asin(min(chord / 2, 1.0)) * (2 * geometry.globe)
 
 
 @inline
@@ -70,11 +92,22 @@ def square_distances(point: Floats, by_axis: Floats, first: int, squares: Floats
 
 
 @inline
+def distances(geometry: Geometry, point: Floats, by_axis: Floats, first: int, room: Floats) -> None:
+    """The same for the geometry's own distances."""
+    square_distances(point, by_axis, first, room)
+    for i in range(len(room)):
+        room[i] = _straight(geometry, room[i])
+    for i in range(len(room) if geometry.globe else 0):
+        room[i] = _arc(geometry, room[i])
+
+
+@inline
 def similarity(geometry: Geometry, site: Any, client: Any) -> float:
     sites, clients, square = geometry.sites, geometry.clients, 0.0
     for axis in range(sites.shape[1]):
         square += (sites[site, axis] - clients[client, axis]) ** 2
-    return saving_at(geometry, distance_of(geometry, square), client)
+    straight = _straight(geometry, square)
+    return saving_at(geometry, _arc(geometry, straight) if geometry.globe else straight, client)
 
 
 def _by_scipy(metric: Any, sites: Floats, chosen: Any, clients: Floats, client: Any, room: Floats) -> None:
@@ -103,9 +136,7 @@ def row_of(rows: Rows, geometry: Geometry | None, v: Any) -> tuple[Indices, Floa
     if len(geometry.metric):
         measure(geometry, v, None, row)
     else:
-        square_distances(geometry.sites[v], geometry.by_axis, 0, row)
-        for client in range(len(row)):
-            row[client] = distance_of(geometry, row[client])
+        distances(geometry, geometry.sites[v], geometry.by_axis, 0, row)
     for client in range(len(row)):
         row[client] = saving_at(geometry, row[client], client)
     return rows.columns[:0], geometry.row[:]

@@ -58,7 +58,7 @@ class FacilityAdapter(Adapter[FacilityLocation]):
         n, m = len(f._labels), len(f._items)
         filled = n * m if f._geometry else len(f._rows.entries)
         row, column = filled / n, min(filled / m, 2 * n / size)
-        if f._geometry:  # Distances are worked out afresh, and a client looks along a strip of sites.
+        if f._geometry:  # Distances are worked out afresh, and a client looks at all sites near it.
             row, column = 2 * row, 2 * column + 2 * n / math.sqrt(size)
         return 2 * row + 4 * min(row, 2 * m / size) * (4 + column)
 

@@ -10,9 +10,10 @@ from subdiv._jit import allow_interrupt, inline
 from subdiv.objective import Floats, Indices, Rows
 from subdiv.planning.adapters.swaps import settle
 from subdiv.planning.similarities import (
+    BLOCK,
     NOBODY,
     Geometry,
-    distance_of,
+    distances,
     measure,
     row_of,
     saving_at,
@@ -140,7 +141,7 @@ def _credit(
             for v, distance in enumerate(geometry.squares):
                 row[v] += sign * max(min(saving_at(geometry, distance, client), high) - low, 0.0)
         else:
-            _credit_strip(geometry, row, client, low, high, sign)
+            _credit_near(geometry, row, client, low, high, sign)
         return
     for i in range(first, end):
         if entries[i] <= low:
@@ -149,32 +150,24 @@ def _credit(
 
 
 @inline
-def _credit_strip(geometry: Geometry, row: Floats, client: Any, low: float, high: float, sign: int) -> None:
-    """The same, for the candidates within reach. A chord of the globe is shorter than its arc."""
+def _credit_near(geometry: Geometry, row: Floats, client: Any, low: float, high: float, sign: int) -> None:
+    """The same, for the blocks within reach. A chord of the globe is shorter than its arc."""
     allow_interrupt()
-    clients, globe, places = geometry.clients, geometry.globe, geometry.places
+    point, globe, radii = geometry.clients[client], geometry.globe, geometry.radii
     reach = (geometry.farthest[client] - low / geometry.weights[client]) / (globe if globe else 1.0)
     if geometry.cosine:
         reach = math.sqrt(2 * max(reach, 0.0))
-    along, middle = places[geometry.axis], clients[client, geometry.axis]
-    first, end = _count_below(along, middle - reach), _count_below(along, middle + reach)
-    squares, order, near, count = geometry.squares[first:end], geometry.order[first:end], geometry.near, 0
-    square_distances(clients[client], places, first, squares)
-    for i in range(len(order)):  # Gather them without a branch, which could not be predicted.
-        square = squares[np.uint64(count)] = squares[i]
-        near[np.uint64(count)] = order[i]
-        count += square <= reach**2
-    for i in range(count):  # By itself, this loop takes several at once.
-        saving = saving_at(geometry, distance_of(geometry, squares[i]), client)
-        squares[i] = sign * max(min(saving, high) - low, 0.0)
-    for i in range(count):
-        row[near[i]] += squares[i]
-
-
-@inline
-def _count_below(rising: Floats, limit: float) -> int:
-    low, high = 0, len(rising)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if rising[middle] < limit else (low, middle)
-    return low
+    square_distances(point, geometry.centres, 0, geometry.gaps)
+    first = 0  # Of a run of such blocks.
+    for block in range(len(radii) + 1):
+        if block < len(radii) and geometry.gaps[block] <= (reach + radii[block]) ** 2:
+            continue
+        if first < block:
+            order = geometry.order[first * BLOCK : block * BLOCK]
+            credits = geometry.squares[: len(order)]
+            distances(geometry, point, geometry.places, first * BLOCK, credits)
+            for i in range(len(order)):  # By itself, this loop takes several at once.
+                credits[i] = sign * max(min(saving_at(geometry, credits[i], client), high) - low, 0.0)
+            for i in range(len(order)):
+                row[order[i]] += credits[i]
+        first = block + 1
