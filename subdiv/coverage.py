@@ -52,14 +52,16 @@ class Tallies(NamedTuple):
             return 0.0
         _remember(self, members, size - 1)
         v, tally, weights = members[size - 1], self.tally, self.weights
-        items = self.rows.columns[self.rows.starts[v] : self.rows.starts[v + 1]]
+        starts, items, _ = self.rows
+        span = range(np.uint64(starts[v]), np.uint64(starts[v + 1]))
         if len(weights) == 0:
             new = 0
-            for item in items:
-                new += tally[item] == 0
+            for i in span:
+                new += tally[items[i]] == 0
             return self.total[0] + new
         coarse, fine = self.total[0], self.total[1]
-        for item in items:
+        for i in span:
+            item = items[i]
             coarse += (tally[item] == 0) * weights[item, 0]
             fine += (tally[item] == 0) * weights[item, 1]
         return coarse + fine

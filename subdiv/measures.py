@@ -49,13 +49,17 @@ def h(p: ArrayLike) -> Any:
     return 0.0 - p * np.log2(np.where(p > 0, p, 1.0))
 
 
+def check_measure(measure: str) -> None:
+    if measure not in ("entropy", "hamming"):
+        raise ValueError(f"measure must be 'entropy' or 'hamming', not {measure!r}")
+
+
 def terms(measure: str, mu: int) -> NDArray[np.float64]:
     """What an element adds to the diversity of `mu` solutions if 0, 1, ..., `mu` of them hold it.
 
     "entropy" is in bits. "hamming" is the sum, over all pairs of solutions, of the elements in which the two
     differ: an element that c solutions hold tells c × (mu - c) pairs apart.
     """
+    check_measure(measure)
     counts = np.arange(mu + 1.0)
-    if measure not in ("entropy", "hamming"):
-        raise ValueError(f"measure must be 'entropy' or 'hamming', not {measure!r}")
     return h(counts / mu) if measure == "entropy" else counts * (mu - counts)

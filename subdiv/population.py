@@ -15,7 +15,7 @@ import numpy as np
 
 from subdiv import _storage
 from subdiv._checks import MAX_MU, Seed, fits_in_memory, generator, integer, number
-from subdiv.measures import entropy, terms
+from subdiv.measures import check_measure, entropy
 from subdiv.objective import Indices, Objective, Units, in_order, oracle_of, value_of
 from subdiv.problem import Problem
 from subdiv.rules import NO_RULES, Asked, Elements, Limit, Rules, distance_rows, stated
@@ -71,7 +71,7 @@ class Population:
             costs = tuple(map(cost_of.__getitem__, self))
             if (self.budget, self.rules, self.costs) != (problem.budget, problem.rules, costs):
                 raise ValueError("to change the solutions, budget or rules, use Population.from_solutions")
-        terms(self.measure, 1)  # Raises if there is no such measure.
+        check_measure(self.measure)
         if self.merit not in (None, "value", "cost"):
             raise ValueError(f"merit must be 'value', 'cost' or None, not {self.merit!r}")
         if self.rules:

@@ -36,7 +36,8 @@ class Problem:
                 "SetFunction(func, elements) makes one of a Python function"
             )
         self.objective, self.rules = objective, rules
-        rules.check_labels(objective)
+        if rules is not NO_RULES:
+            rules.check_labels(objective)
         self.n = len(objective._labels)
         self.uniform = costs is None
         self.costs = np.ones(self.n) if costs is None else objective._per_element("cost", costs)

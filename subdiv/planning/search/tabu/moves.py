@@ -101,6 +101,9 @@ def _best_addition(
     before = start.score - now.violation_weight * (now.limit_violation - repairable)
     least_gain = real(-math.inf if repairable else setting.negligible)
     to_beat = real(best.score - before)
+    # Once the changes are used up, all candidates but today's few would pay for one more.
+    is_full = len(setting.current) > 0 and rules.tally.counts[-1] >= rules.tally.at_most[-1]
+    toll = real(now.violation_weight if is_full else 0)
     for block in range(len(setting.ceilings)):
         first = np.uint64(block * BLOCK)
         if setting.prices[first] > dearest:
@@ -110,12 +113,12 @@ def _best_addition(
             if not len(shares):  # Without costs, the later blocks gain still less.
                 break
             continue
-        hopeful = np.uint32(0)  # A bit for each candidate of the block.
+        hopeful = setting.current[block] if is_full else np.uint32(0)  # A bit for each candidate of the block.
         for i in range(BLOCK):
             v = first + np.uint64(i)
             gain = gains[v] + extra_weight * extra[v]
             score = _score(walk.outside[v], gain, value_line, budget_line, shares, v)
-            passes = (score > to_beat) & (gain > least_gain)
+            passes = (score > to_beat + toll) & (gain > least_gain)
             hopeful = np.uint32(hopeful | (np.uint32(1 << i) if passes else np.uint32(0)))
         while hopeful:
             lowest_bit = hopeful & ~(hopeful - np.uint32(1))

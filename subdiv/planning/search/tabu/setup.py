@@ -116,12 +116,16 @@ class Setup:
         problem, real = self._problem, self.table.gains.dtype
         prices = self._by_column(problem.prices, 2**60)
         ceilings = self._by_column(start.gains, 0.0).reshape(-1, BLOCK).max(axis=1).astype(real)
+        current = self._by_column(problem.holds(problem.today), False)
+        if problem.rules.changes is None:
+            current = current[:0]
         return Setting(
             ranks=self.candidates,
             prices=prices,
             shares=np.empty(0, real) if problem.uniform else (prices / problem.allowance).astype(real),
             ceilings=ceilings if problem.objective.submodular else np.full_like(ceilings, np.inf),
             required=self._by_column(problem.holds(problem.required), False),
+            current=np.packbits(current, bitorder="little").view("<u4"),
             allowance=problem.allowance,
             unit=unit,
             negligible=-math.inf if problem.rules.padding else self.rounding,
