@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 import shutil
 import signal
 import subprocess
@@ -13,6 +14,7 @@ import pytest
 from checkouts import run
 
 import subdiv
+from subdiv._jit import NEVER_COMPILED
 
 # Each huge call would run for many minutes. After a little CPU time a timer runs the handler of Ctrl-C.
 # The call is in its loop by then, since a small call before it has done the compiling.
@@ -145,7 +147,7 @@ def checked(total):
         namespace["f"]({"a", "b", "c"})
 
 
-def test_an_edit_costs_a_compilation_which_is_announced(tmp_path):
+def test_an_edit_to_compiled_code_costs_a_compilation_which_is_announced(tmp_path):
     package, cache = tmp_path / "subdiv", {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     shutil.copytree(Path(subdiv.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
     both = f"{COUNT}; import own; print(own.f({{'a', 'b'}}))"
@@ -157,10 +159,31 @@ def test_an_edit_costs_a_compilation_which_is_announced(tmp_path):
     (tmp_path / "own.py").write_text(OWN.replace("FACTOR", "100"))
     assert output(both, tmp_path, **cache) == ["3.0", "400.0"]
 
+    for name in "readers/table.py", "planning/plot/maps.py":
+        (package / name).write_text((package / name).read_text("utf-8") + "# An edit.\n", "utf-8")
+    assert output(LOGGED + COUNT, tmp_path, **cache) == ["3.0"]
+
     source = package / "coverage.py"  # Not the kernel's own file.
     source.write_text(source.read_text().replace("return coarse + fine", "return 2 * coarse + fine"))
     said = output(LOGGED + COUNT, tmp_path, **cache)
     assert ("compiling" in said, said[-1]) == (True, "6.0")
+
+
+def test_compiled_code_takes_nothing_from_the_folders_that_the_cache_ignores():
+    ignored = "|".join(NEVER_COMPILED)
+    for path in Path(subdiv.__file__).parent.rglob("*.py"):
+        text = path.read_text("utf-8")
+        if path.parent.name in NEVER_COMPILED:
+            assert not re.search(r"numba|@(kernel|inline|pasted)", text), path
+        elif path.name != "plot.py":
+            assert not re.search(rf"^(from|import) subdiv\S*\b({ignored})\b", text, re.MULTILINE), path
+
+
+def test_a_listed_problem_never_enters_the_tabu_search(monkeypatch):
+    monkeypatch.delattr("subdiv.planning.search.tabu.schedule.sweep")
+    f = subdiv.Coverage([{i, (i + 1) % 9} for i in range(9)])
+    for call in subdiv.diversify, subdiv.shortlist:
+        assert len(call(f, budget=2, mu=3, rng=0)) == 3
 
 
 POOL = """

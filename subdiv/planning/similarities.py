@@ -31,7 +31,7 @@ class Geometry(NamedTuple):
     weights: Floats
     step: float  # Similarities are multiples of this.
     row: Floats = np.empty(0)  # Room for one site's.
-    # A swap table sorts its candidates into blocks that lie close together, and skips those far from a client.
+    # A swap table sorts its candidates into compact blocks, and skips those that lie far from a client.
     order: Any = np.empty(0, np.uint32)
     places: Floats = np.empty((0, 0))  # A row for each axis, in that order.
     centres: Floats = np.empty((0, 0))  # The same for the blocks, ...

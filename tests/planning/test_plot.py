@@ -222,6 +222,12 @@ def test_a_places_area_shows_its_weight():
     assert figure.legends[0].legend_handles[-1].get_markersize() ** 2 == pytest.approx(ground.get_sizes()[2])
 
 
+def test_very_many_clients_are_drawn_as_pixels_and_sites_as_vectors():
+    points = np.random.default_rng(0).random((6000, 2))
+    ground, sites = subdiv.plot.plans({0, 1}, points[:9], points).axes[0].collections
+    assert (ground.get_rasterized(), sites.get_rasterized()) == (True, False)
+
+
 def test_a_map_shows_what_opens_and_what_closes():
     f = subdiv.Coverage.from_distances(ROADS, radius=2, weights=PEOPLE)
     [ax] = subdiv.plot.plans(subdiv.best_solution(f, budget=1, current={"west"}), SITES, HOMES).axes

@@ -11,7 +11,7 @@ import pytest
 from scipy import sparse
 
 from subdiv_study import paper
-from subdiv_study.bench import checks, evolution, facility, inputs, reach, report, scale
+from subdiv_study.bench import checks, covers, evolution, facility, inputs, reach, report, scale
 from subdiv_study.bench.process import Contender
 from subdiv_study.bench.race import Case, race
 
@@ -43,6 +43,15 @@ def test_an_invalid_population_gets_no_entropy(solutions, cause):
     assert checks.valid_entropy(TASK, [[0, 2], [0, 5]]) == 1
     with pytest.raises(ValueError, match=cause):
         checks.valid_entropy(TASK, solutions)
+
+
+def test_a_cover_is_checked_and_every_generated_one_can_be_covered():
+    cover = covers.Cover(TASK.covers, np.arange(6.0))
+    assert covers.cost_of(cover, [0, 2, 5]) == 7
+    with pytest.raises(ValueError, match="leaves 1 items uncovered"):
+        covers.cost_of(cover, [0, 2])
+    for case in covers.cases(50, 1, 0):
+        assert covers.cost_of(case.data, list(range(len(case.data.costs)))) == case.data.costs.sum()
 
 
 def test_means_must_agree_within_their_errors():

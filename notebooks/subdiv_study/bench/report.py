@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import psutil
 
-PEERS = "cynetdiff", "ioh", "pynetim", "submodlib-py", "apricot-select"
+PEERS = "cynetdiff", "ioh", "pynetim", "submodlib-py", "apricot-select", "pycft"
 
 
 def machine() -> dict[str, str]:

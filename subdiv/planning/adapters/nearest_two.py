@@ -51,7 +51,7 @@ class NearestTwo(NamedTuple):
         return _serve(self, v, slot, -1)
 
     def _leap(self, is_far: bool, has_landed: bool) -> None:
-        """To replace most members, it is quicker to follow only the best two, and fill the table afterwards."""
+        """To replace most members, follow only the best two, and then fill the table. That is quicker."""
         self.is_paused[0] = is_far and not has_landed
         if is_far and has_landed:
             _fill(self)

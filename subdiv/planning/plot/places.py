@@ -11,6 +11,7 @@ from subdiv.planning.axes import named_axes, worded_degrees
 from subdiv.planning.points import are_mixed, columns_of, has_geometry, in_degrees, read_points
 
 _LAID_OUT = 1000  # The most nodes of a graph that are drawn, unless more are chosen.
+_VECTORS = 5000  # More marks are drawn as pixels, or a PDF would be huge and slow.
 
 
 class Layer:
@@ -31,6 +32,7 @@ class Layer:
 
     def draw(self, ax: Any, labels: Iterable[Any], size: Any, marker: str = "o", **style: Any) -> Any:
         dots = at(self.where, labels)  # Raises if one has no position.
+        style["rasterized"] = len(dots[0]) > _VECTORS
         if not self.outlines:
             return ax.scatter(*dots, size, marker=marker, linewidth=0, **style)
         from matplotlib.collections import PolyCollection

@@ -12,5 +12,6 @@ one solution at a time, and looks for the good set with the greatest sum.
 | `greedy`, `settled`              | The first solution, and what there is no choice about |
 | `protocol`, `engines`            | What an engine can do, and which suits a problem      |
 | `tabu`, `flips`, `listing`       | The three engines                                     |
+| `covers`                         | What flips add for the cheapest cover                 |
 | `effort`                         | How long they may go on                               |
 """

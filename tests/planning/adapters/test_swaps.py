@@ -59,3 +59,24 @@ def test_a_table_with_few_neighbours_is_as_exact(metric, rows, neighbours, monke
         for place, u in slots.items() if rows else ():
             after = value - table.losses[place] + table.gains + table.extra[place]
             assert after == pytest.approx([plain(X - {candidates[u]} | {v}) for v in candidates])
+
+
+@pytest.mark.parametrize(("metric", "neighbours"), [(None, None), (None, 2), ("haversine", 2), ("cosine", 2)])
+def test_a_table_that_is_filled_after_a_leap_values_every_swap(metric, neighbours, monkeypatch):
+    monkeypatch.setattr("subdiv.planning.adapters.nearest_two.allow_interrupt", lambda: None)
+    rng = np.random.default_rng(0)
+    sites, clients = rng.normal(size=(200, 2)), rng.normal(size=(20, 2))  # Several blocks of sites.
+    f, plain = (FacilityLocation.from_points(sites, clients, metric, k) for k in (neighbours, None))
+    table = adapter_of(f).swap_table(
+        np.arange(200, dtype=np.uint32), np.zeros(200), np.zeros(6), np.zeros((6, 200))
+    )
+    table.add(199, 0)
+    table._leap(True, False)
+    table.drop(199, 0)
+    for v in range(5):
+        table.add(v, v)
+    table._leap(True, True)
+    value, X = table.add(5, 5), set(range(6))
+    for u in X:
+        after = value - table.losses[u] + table.gains + table.extra[u]
+        assert after == pytest.approx([plain(X - {u} | {v}) for v in range(200)])

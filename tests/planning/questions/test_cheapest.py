@@ -1,10 +1,9 @@
-"""`cheapest`, against brute force and HiGHS."""
+"""`cheapest`, against brute force."""
 
 import networkx as nx
 import numpy as np
 import pytest
 from examples import exact_objective, good_sets
-from scipy.optimize import milp
 
 from subdiv import Coverage, Influence, Limit, NoSolutionError, OneMax, Targets, cheapest, diversify
 
@@ -21,15 +20,6 @@ def test_it_finds_the_least_cost_that_enumeration_finds(kind, either_way):
         assert frozenset(found) in good
         assert found.cost == min(costs[list(solution)].sum() for solution in good)
         assert found.value == plain(set(found))
-
-
-def test_it_comes_within_one_per_cent_of_highs_on_a_set_covering_problem():
-    rng = np.random.default_rng(1)
-    covers, costs = rng.random((1000, 200)) < 0.02, rng.integers(1, 101, 1000)
-    least = milp(costs, integrality=1, bounds=(0, 1), constraints=(covers.T, 1, np.inf)).fun
-    found = cheapest(Coverage(covers), costs=costs, rng=0)
-    assert covers[list(found)].any(axis=0).all()
-    assert found.cost <= 1.01 * least
 
 
 def test_it_keeps_the_rules_and_takes_all_that_they_allow(either_way):

@@ -1,4 +1,4 @@
-"""A cover as a linear programme. HiGHS is limited in steps, so that its answer does not depend on the clock."""
+"""A cover as a linear programme. HiGHS is limited in steps, so its answer does not depend on the clock."""
 
 import math
 from typing import Any, NamedTuple
@@ -84,7 +84,7 @@ def branch(cover: Cover, limits: Limits | None, relaxed: Relaxation, deadline: f
 
 
 def dive(cover: Cover, relaxed: Relaxation | None, deadline: float) -> Any:
-    """Take the sets that the relaxation likes best, relax what they leave, and so on. None if that is slow."""
+    """Take the sets that the relaxation likes best, relax what they leave, and so on. None if it is slow."""
     taken = np.empty(0, np.intp)
     while relaxed and relaxed.is_quick:
         count = max(1, len(relaxed.whole), int(_FIXED * relaxed.shares.sum()))

@@ -1,7 +1,7 @@
 """Local search by item weights: stay just below the cheapest cover, and let uncovered items grow heavier.
 
 A step adds the best set for one uncovered item, and drops the worst members until the rest are cheaper than
-the cheapest cover yet. A set's *score* is the weight that it would gain or, for a member, that only it covers.
+the best cover yet. A set's *score* is the weight that it would gain or, for a member, that only it covers.
 """
 
 from typing import Any, NamedTuple

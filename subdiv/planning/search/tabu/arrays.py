@@ -69,7 +69,9 @@ class Setting(NamedTuple):
     shares: Floats  # Prices as shares of the budget, in the table's precision. Empty under a size limit.
     ceilings: Floats  # The most that any candidate of a block can gain.
     required: NDArray[np.bool_]
-    current: NDArray[np.uint32]  # With `changes`, which is the last limit: a bit for each of today's elements.
+    current: NDArray[
+        np.uint32
+    ]  # With `changes`, which is the last limit: a bit for each of today's elements.
     allowance: int  # The budget, as a price.
     unit: float  # What a typical member adds to the value.
     negligible: float  # Without padding, an element must add more than this. With it, -inf.
