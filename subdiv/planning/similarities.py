@@ -15,7 +15,7 @@ from subdiv.objective import Floats, Indices, Rows
 from subdiv.planning.points import Space, between
 
 NOBODY = -1
-BLOCK = 32
+BLOCK = 32  # The candidates in a block of a `Geometry`.
 
 
 class Geometry(NamedTuple):
@@ -139,7 +139,7 @@ def row_of(rows: Rows, geometry: Geometry | None, v: Any) -> tuple[Indices, Floa
         distances(geometry, geometry.sites[v], geometry.by_axis, 0, row)
     for client in range(len(row)):
         row[client] = saving_at(geometry, row[client], client)
-    return rows.columns[:0], geometry.row[:]
+    return rows.columns[:0], row[:]
 
 
 def add_exactly(a: float, b: float) -> float:

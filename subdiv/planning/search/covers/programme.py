@@ -1,6 +1,7 @@
 """A cover as a linear programme. HiGHS is limited in steps, so its answer does not depend on the clock."""
 
 import math
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +14,10 @@ from subdiv.planning import highs
 _WORK = 1.5e8  # This much takes up to half a second.
 _MOST_WORK = 1e9  # An easy cover needs under one step an item, and such steps are quick. So it may take this.
 _MOST_ENTRIES = 1_000_000  # Beyond these, HiGHS needs over a second to begin.
-# HiGHS soon proves a cover whose relaxation takes hardly more sets in part than in whole.
-_SPARE_PARTS, _MOST_PARTS, _NODES = 20, 600, 100
+# HiGHS soon proves a cover whose relaxation takes hardly more sets in part than in whole ...
+_SPARE_PARTS, _MOST_PARTS = 20, 600
+_FEW_PARTS, _CLOSE = 220, 1.03  # ... and often one with few such sets, if a dive ends close to its cost.
+_NODES = 100
 _FIXED = 0.2  # The share of the relaxation's sets that a round of diving takes.
 _ROUNDING = 1e-6
 
@@ -70,12 +73,28 @@ def relax(cover: Cover, limits: Limits | None, deadline: float) -> Relaxation | 
     return Relaxation(solved.x, solved.nit * entries <= _WORK) if solved.success else None
 
 
-def branch(cover: Cover, limits: Limits | None, relaxed: Relaxation, deadline: float) -> tuple[Any, bool]:
-    """The sets that branch and bound finds, or None; and whether they are proved to be the cheapest."""
+def solve(cover: Cover, limits: Limits | None, deadline: float) -> tuple[Any, bool]:
+    """The sets that HiGHS finds with little work, or None; and whether they are proved to be the cheapest."""
+    if not (relaxed := relax(cover, limits, deadline)):
+        return None, False
     if not relaxed.parts:
         return relaxed.whole, True
-    if relaxed.parts > min(len(relaxed.whole) + _SPARE_PARTS, _MOST_PARTS):
+    if relaxed.parts <= min(len(relaxed.whole) + _SPARE_PARTS, _MOST_PARTS):
+        return _branch(cover, limits, deadline)
+    if limits or not np.ptp(cover.costs):  # At equal costs, item weights do better than a dive.
         return None, False
+    if (dived := dive(cover, relaxed, deadline)) is None:
+        return None, False
+    cost = math.fsum(cover.costs[dived])
+    if relaxed.parts <= _FEW_PARTS and cost <= _CLOSE * math.fsum(cover.costs * relaxed.shares):
+        with suppress(TimeoutError):
+            chosen, is_proved = _branch(cover, limits, deadline)
+            if is_proved or (chosen is not None and math.fsum(cover.costs[chosen]) < cost):
+                return chosen, is_proved
+    return dived, False
+
+
+def _branch(cover: Cover, limits: Limits | None, deadline: float) -> tuple[Any, bool]:
     costs, rows, sides = _programme(cover, limits)
     options = {"mip_rel_gap": 0, "node_limit": _NODES}
     programme = {"integrality": 1, "bounds": (0, 1), "constraints": (rows, -np.inf, sides)}

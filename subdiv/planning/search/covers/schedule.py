@@ -48,7 +48,7 @@ class CoverSearch(FlipSearch):
             return super().maximise(score, members, threshold, effort)
         if effort.left >= _FOR_HIGHS * self.usual_evaluations(AS_IF_MU):
             with suppress(TimeoutError):
-                chosen, is_proved = self._by_highs(effort.part(0.5).deadline)
+                chosen, is_proved = programme.solve(self._cover, self._limits(), effort.part(0.5).deadline)
                 members = members if chosen is None else self._cheaper(members, chosen)
                 if is_proved:
                     return members
@@ -58,18 +58,12 @@ class CoverSearch(FlipSearch):
             members = super().maximise(score, members, threshold, effort.part(0.5))
         return self._cheaper(members, self._by_weights(members, effort))
 
-    def _by_highs(self, deadline: float) -> tuple[Any, bool]:
-        """The sets that it finds, or None; and whether they are proved to be the cheapest."""
-        problem, cover, limits = self._problem, self._cover, None
-        if problem.has_limits:
-            held = problem.counts(self._taken)
-            limits = Limits(problem.groups[:, self._others], problem.at_least - held, problem.at_most - held)
-        if not (relaxed := programme.relax(cover, limits, deadline)):
-            return None, False
-        chosen, is_proved = programme.branch(cover, limits, relaxed, deadline)
-        if chosen is None and not limits and np.ptp(cover.costs):  # At equal costs, weights do better.
-            chosen = programme.dive(cover, relaxed, deadline)
-        return chosen, is_proved
+    def _limits(self) -> Limits | None:
+        """The limits on the sets that are left."""
+        problem, held = self._problem, self._problem.counts(self._taken)
+        if not problem.has_limits:
+            return None
+        return Limits(problem.groups[:, self._others], problem.at_least - held, problem.at_most - held)
 
     def _by_weights(self, members: Indices, effort: Effort) -> Any:
         start, prices = self._problem.holds(members)[self._others], self._problem.prices[self._others]
@@ -80,6 +74,6 @@ class CoverSearch(FlipSearch):
         return walk.best
 
     def _cheaper(self, members: Indices, chosen: Any) -> Indices:
-        """A cover, or else the one that these sets complete."""
+        """The cheaper of a cover and of the one that these sets complete."""
         found = self._problem.pruned(np.append(self._taken, self._others[chosen]), self._oracle)
         return min(members, found, key=self._problem.cost)

@@ -113,9 +113,8 @@ def _best_addition(
             if not len(shares):  # Without costs, the later blocks gain still less.
                 break
             continue
-        hopeful = (
-            setting.current[block] if is_full else np.uint32(0)
-        )  # A bit for each candidate of the block.
+        # A bit for each candidate of the block.
+        hopeful = setting.current[block] if is_full else np.uint32(0)
         for i in range(BLOCK):
             v = first + np.uint64(i)
             gain = gains[v] + extra_weight * extra[v]
