@@ -156,8 +156,9 @@ case $mode in
     --test)
         "$python" -m ruff check
         "$python" -m ruff format --check
-        "$python" -m mypy
-        exec "$python" -m pytest -q -n 2 --dist worksteal
+        "$python" -m mypy & # It uses one core, so the tests need not wait for it.
+        "$python" -m pytest -q -n 2 --dist worksteal
+        wait $!
         ;;
     *) exec "$python" -m subdiv_study.driver "$mode" ;;
 esac

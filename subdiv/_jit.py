@@ -112,7 +112,7 @@ def kernel(function: Function, **options: Any) -> Function:
 
 def inline(function: Function, **options: Any) -> Function:
     """Compile a helper into the compiled code that calls it. Called from Python, it is the plain function."""
-    return register_jitable(forceinline=True, **_OPTIONS, **options)(function)
+    return register_jitable(**{"forceinline": True} | _OPTIONS | options)(function)
 
 
 def pasted(function: Function) -> Function:

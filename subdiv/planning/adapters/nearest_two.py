@@ -1,6 +1,7 @@
 """The swap table of facility location, which keeps each client's best two members."""
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -136,12 +137,7 @@ def _credit(
     starts, candidates, entries = table.providers
     first, end = np.uint64(starts[client]), np.uint64(starts[client + np.uint64(1)])
     if geometry is not None and entries[end - np.uint64(1)] > low:  # The first few are not enough.
-        if len(geometry.metric):
-            measure(geometry, table.candidates, client, geometry.squares)
-            for v, distance in enumerate(geometry.squares):
-                row[v] += sign * max(min(saving_at(geometry, distance, client), high) - low, 0.0)
-        else:
-            _credit_near(geometry, row, client, low, high, sign)
+        _credit_near(geometry, table.candidates, row, client, low, high, sign)
         return
     for i in range(first, end):
         if entries[i] <= low:
@@ -149,9 +145,16 @@ def _credit(
         row[candidates[i]] += sign * (min(entries[i], high) - low)
 
 
-@inline
-def _credit_near(geometry: Geometry, row: Floats, client: Any, low: float, high: float, sign: int) -> None:
+@partial(inline, forceinline=False)  # It is long to compile, and takes far longer than a call.
+def _credit_near(
+    geometry: Geometry, candidates: Indices, row: Floats, client: Any, low: float, high: float, sign: int
+) -> None:
     """The same, for the blocks within reach. A chord of the globe is shorter than its arc."""
+    if len(geometry.metric):  # Under a metric of SciPy's, any may be within reach.
+        measure(geometry, candidates, client, geometry.squares)
+        for v, distance in enumerate(geometry.squares):
+            row[v] += sign * max(min(saving_at(geometry, distance, client), high) - low, 0.0)
+        return
     allow_interrupt()
     point, globe, radii = geometry.clients[client], geometry.globe, geometry.radii
     reach = (geometry.farthest[client] - low / geometry.weights[client]) / (globe if globe else 1.0)
